@@ -24,6 +24,9 @@ const SCALES: ([counts: number, low: number, high: number] | undefined)[] = [
 
 export class S3100Model extends ModbusSlave {
     override answerDelayUs = 500
+    /** Differs from one address to the next, as real ones do. */
+    serialNumber = 0x3100 + this.address
+    modelCode = 3100
     /** What was written over the settings that the site's `simulate` gives. */
     private readonly written = new Map<number, number>()
 
@@ -45,7 +48,8 @@ export class S3100Model extends ModbusSlave {
 
     /** Serial number, firmware, address, model, hardware version and baud rate. */
     private identity(): number[] {
-        return [this.address, 0x31, 0, 0, 120, 0, this.address, 3100, 1, this.baud / 100]
+        const serial = [0, 8, 16, 24].map(shift => (this.serialNumber >>> shift) & 0xff)
+        return [...serial, 120, 0, this.address, this.modelCode, 1, this.baud / 100]
     }
 
     private setting(register: number): number | undefined {

@@ -44,12 +44,22 @@ export abstract class Device<B extends Bus = Bus> {
         this.address = options.address ?? 0
     }
 
+    /** The model's name, as a site file gives it. */
+    model(): string {
+        return "unknown"
+    }
+
+    /** Undefined if the device has none, or has not been read yet. */
+    serial(): string | undefined {
+        return undefined
+    }
+
     /** Above zero for a device that can only be read so long after its bus's `startConversion`. */
     conversionMs(): number {
         return 0
     }
 
-    /** Whether the channels have changed since this was last asked. */
+    /** Whether the channels or the serial number have changed since this was last asked. */
     takeChannelChange(): boolean {
         return false
     }

@@ -15,6 +15,11 @@ export abstract class ItuModule extends Device<ItuBus> {
         super(bus, options)
     }
 
+    /** The type that a module answers with is the last two digits of its name. */
+    override model(): string {
+        return `MD${9900 + this.type}`
+    }
+
     override conversionMs(): number {
         return this.waitMs
     }

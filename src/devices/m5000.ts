@@ -46,6 +46,10 @@ export class M5000 extends Device<M5000Bus> {
     // Allocated at start-up, in one size: 128 of these, made later, would cut the heap to pieces.
     private readonly records = Buffer.alloc(CHANGED_AT + 1)
 
+    override model(): string {
+        return "M5000"
+    }
+
     override takeChannelChange(): boolean {
         const changed = this.records[CHANGED_AT] !== 0
         this.records[CHANGED_AT] = 0

@@ -42,6 +42,10 @@ abstract class M5sModule extends Device<M5sBus> {
 
 /** M5S-AIV03010C4: 0 to 10 V. */
 export class M5sVoltage extends M5sModule {
+    override model(): string {
+        return "M5S-AIV03010C4"
+    }
+
     channels(): Channel[] {
         return [{ key: "value", kind: "voltage", unit: "V" }]
     }
@@ -53,6 +57,10 @@ export class M5sVoltage extends M5sModule {
 
 /** M5S-AIA03020C4: 0 to 20 mA. */
 export class M5sCurrent extends M5sModule {
+    override model(): string {
+        return "M5S-AIA03020C4"
+    }
+
     channels(): Channel[] {
         return [{ key: "value", kind: "current", unit: "mA" }]
     }

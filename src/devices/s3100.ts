@@ -1,10 +1,15 @@
 // Shanghai Shijie S3100: eight analog inputs, each in a unit that is set in the device.
 import * as ds from "@devicescript/core"
 import { Fault } from "../faults"
-import { ModbusBus } from "../protocols/modbus"
+import { isException, ModbusBus } from "../protocols/modbus"
 import { Channel, ChannelKind, Device, onOff, Reading, Value } from "./device"
 
 const CHANNELS = 8
+/** Serial number (0 to 3), firmware, address, model (7), hardware version and baud rate. */
+const IDENTITY_REGISTERS = 10
+const MODEL_REGISTER = 7
+/** 3100 in decimal, in hex and byte-swapped, and a register never set. Others name another model. */
+const MODEL_CODES = [3100, 0x3100, 0x1c0c, 0, 0xffff]
 const READINGS_REGISTER = 100
 /** The mask of enabled channels, followed by each channel's unit. */
 const SETTINGS_REGISTER = 108
@@ -47,12 +52,24 @@ export function s3100Value(register: number, unit: number): Value {
 export class S3100 extends Device<ModbusBus> {
     /** Each channel's unit code, or DISABLED. */
     private readonly units = Buffer.alloc(CHANNELS)
-    private unitsChanged = false
+    private hasChanged = false
+    /** Zero at first and after a failed poll, when what answers next may be another device. */
     private settingsExpireAt = 0
+    private serialNumber = 0
+
+    override model(): string {
+        return "S3100"
+    }
+
+    override serial(): string | undefined {
+        const number = this.serialNumber
+        if (number === 0 || number === -1) return undefined
+        return `${number >>> 0}`
+    }
 
     override takeChannelChange(): boolean {
-        const changed = this.unitsChanged
-        this.unitsChanged = false
+        const changed = this.hasChanged
+        this.hasChanged = false
         return changed
     }
 
@@ -66,7 +83,8 @@ export class S3100 extends Device<ModbusBus> {
     }
 
     async poll(): Promise<Reading | Fault> {
-        const fault = ds.millis() >= this.settingsExpireAt ? await this.readSettings() : undefined
+        let fault = this.settingsExpireAt === 0 ? await this.readIdentity() : undefined
+        if (!fault && ds.millis() >= this.settingsExpireAt) fault = await this.readSettings()
         const registers =
             fault ?? (await this.bus.readRegisters(this.address, READINGS_REGISTER, CHANNELS))
         if (typeof registers === "string") {
@@ -79,14 +97,32 @@ export class S3100 extends Device<ModbusBus> {
         return reading
     }
 
+    // The baud rate is read only to give this answer a length of its own.
+    private async readIdentity(): Promise<Fault | undefined> {
+        const identity = await this.bus.readRegisters(this.address, 0, IDENTITY_REGISTERS)
+        let serialNumber = 0
+        if (typeof identity === "string") {
+            // A device that keeps its identity to itself may still give readings.
+            if (!isException(identity)) return identity
+        } else {
+            const model = identity[MODEL_REGISTER]
+            if (MODEL_CODES.indexOf(model) < 0)
+                return `a device of model ${model} answers, not an S3100`
+            for (let i = 0; i < 4; i++) serialNumber |= (identity[i] & 0xff) << (8 * i)
+        }
+        if (serialNumber !== this.serialNumber) this.hasChanged = true
+        this.serialNumber = serialNumber
+        return undefined
+    }
+
     // A request of its own, because both together overflow one transfer at 1200 baud on some
-    // chips. The two answers differ in length, so a late one cannot pass for the other.
+    // chips. The answers differ in length, so a late one cannot pass for another.
     private async readSettings(): Promise<Fault | undefined> {
         const settings = await this.bus.readRegisters(this.address, SETTINGS_REGISTER, 1 + CHANNELS)
         if (typeof settings === "string") return settings
         for (let i = 0; i < CHANNELS; i++) {
             const unit = settings[0] & (1 << i) ? Math.min(settings[1 + i], DISABLED) : DISABLED
-            if (unit !== this.units[i]) this.unitsChanged = true
+            if (unit !== this.units[i]) this.hasChanged = true
             this.units[i] = unit
         }
         this.settingsExpireAt = ds.millis() + SETTINGS_LIFE_MS

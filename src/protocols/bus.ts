@@ -1,9 +1,11 @@
 import { Line } from "../backends/lines"
 import { Fault } from "../faults"
+import { Tally } from "./tally"
 
 /** One protocol on one line, as the scheduler sees it. */
 export interface Bus {
     readonly line: Line
+    readonly tally: Tally
     /** On a one-wire bus: the pulse that its devices expect at any time. */
     readonly resetUs?: number
     /** On a bus whose devices all convert at one signal: gives that signal. */

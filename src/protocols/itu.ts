@@ -4,6 +4,7 @@ import { Answer, PulseLine, PulseTiming, PulseWidths } from "../backends/lines"
 import { BAD_CHECK, Fault } from "../faults"
 import { sleepUntil } from "../time"
 import { Bus } from "./bus"
+import { Tally } from "./tally"
 
 const READ = 0x00
 const ANSWER_LENGTH = 4
@@ -44,6 +45,7 @@ export function ituData(answer: Buffer, type: number): number | Fault {
 
 export class ItuBus implements Bus {
     readonly resetUs = START_US
+    readonly tally = new Tally()
     private quietAt = 0
 
     constructor(readonly line: PulseLine) {}
@@ -52,6 +54,7 @@ export class ItuBus implements Bus {
         await sleepUntil(this.quietAt)
         const answer = await this.line.resetAndExchange(TIMING, START_US, Buffer.alloc(0), 0)
         this.quietAt = ds.millis() + REQUEST_GAP_MS
+        this.tally.count(answer)
         return typeof answer === "string" ? answer : undefined
     }
 
@@ -60,6 +63,7 @@ export class ItuBus implements Bus {
         for (let tries = 1; ; tries++) {
             const answer = await this.exchange(request, address, REQUEST_GAP_MS)
             const data = typeof answer === "string" ? answer : ituData(answer, type)
+            this.tally.count(data)
             if (typeof data === "number" || tries === TRIES) return data
         }
     }
@@ -68,6 +72,7 @@ export class ItuBus implements Bus {
     async write(address: number, command: number): Promise<void> {
         // As a peer of its own, so that its silence does not undo the window fitted to reads.
         await this.exchange(ituRequest(address, command), ADDRESSES + address, WRITE_GAP_MS)
+        this.tally.count(undefined)
     }
 
     private async exchange(request: Buffer, peer: number, gapMs: number): Promise<Answer> {

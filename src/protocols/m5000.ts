@@ -4,6 +4,7 @@ import { BAD_ANSWER } from "../faults"
 import { sleepUntil } from "../time"
 import { Bus } from "./bus"
 import { Crc8Check, Crc8Form } from "./crc8"
+import { Tally } from "./tally"
 
 export const PROBE_COUNT_AT = 3
 export const FIRST_PROBE_AT = 4
@@ -31,6 +32,7 @@ export function findM5000Frame(heard: Buffer, crc: Crc8Check): Answer {
 }
 
 export class M5000Bus implements Bus {
+    readonly tally = new Tally()
     private readonly crc: Crc8Check
 
     constructor(
@@ -44,8 +46,9 @@ export class M5000Bus implements Bus {
     async read(address: number): Promise<Answer> {
         await sleepUntil(Math.ceil(this.line.sentAt) + REQUEST_SPACING_MS)
         const heard = await this.line.exchange(Buffer.from([address]), FRAME_LENGTH, address)
-        if (typeof heard !== "string") return findM5000Frame(heard, this.crc)
-        this.crc.noteSilence()
-        return heard
+        if (typeof heard === "string") this.crc.noteSilence()
+        const answer = typeof heard === "string" ? heard : findM5000Frame(heard, this.crc)
+        this.tally.count(answer)
+        return answer
     }
 }

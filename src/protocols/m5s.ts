@@ -3,6 +3,7 @@ import { Answer, PulseLine, PulseTiming, ReadSlots } from "../backends/lines"
 import { BAD_CHECK, Fault, NO_PRESENCE } from "../faults"
 import { Bus } from "./bus"
 import { crc8, Crc8Check, Crc8Form } from "./crc8"
+import { Tally } from "./tally"
 
 export const START = 0x3f
 export const STOP = 0x3e
@@ -35,6 +36,7 @@ const READ_SLOTS: ReadSlots = { low: 16, sampleAt: 32, slot: 130 }
 
 export class M5sBus implements Bus {
     readonly resetUs = RESET_US
+    readonly tally = new Tally()
     private readonly crc: Crc8Check
 
     constructor(
@@ -56,6 +58,7 @@ export class M5sBus implements Bus {
         for (let tries = 1; ; tries++) {
             const answer = await this.exchange(RESET_US, request, 3)
             const value = typeof answer === "string" ? answer : this.checkedValue(answer, register)
+            this.tally.count(value)
             if (typeof value === "number" || tries === TRIES) return value
         }
     }
@@ -82,8 +85,11 @@ export class M5sBus implements Bus {
     ): Promise<Fault | undefined> {
         for (let tries = 1; ; tries++) {
             const answer = await this.exchange(resetUs, request, 1)
-            if (typeof answer !== "string" && answer[0] === echo) return undefined
-            if (tries === TRIES) return typeof answer === "string" ? answer : BAD_CHECK
+            let fault: Fault | undefined
+            if (typeof answer === "string") fault = answer
+            else if (answer[0] !== echo) fault = BAD_CHECK
+            this.tally.count(fault)
+            if (!fault || tries === TRIES) return fault
         }
     }
 

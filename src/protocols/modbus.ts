@@ -3,6 +3,7 @@ import { Answer, SerialLine } from "../backends/lines"
 import { BAD_ANSWER, BAD_CHECK, Fault, NO_ANSWER } from "../faults"
 import { Bus } from "./bus"
 import { crc16 } from "./crc16"
+import { Tally } from "./tally"
 
 const READ_HOLDING_REGISTERS = 0x03
 const WRITE_REGISTER = 0x06
@@ -35,7 +36,15 @@ export function findModbusAnswer(heard: Buffer, request: Buffer, length: number)
         const end = at + (refused ? EXCEPTION_LENGTH : length)
         if (end > heard.length || (!refused && heard[at + 1] !== code)) continue
         // A frame followed by its own CRC has a CRC of zero.
-        if (crc16(heard, at, end) === 0) return heard.slice(at, end)
+        if (crc16(heard, at, end) === 0) {
+            const frame = heard.slice(at, end)
+            if (refused) return frame
+            const fits =
+                code === WRITE_REGISTER
+                    ? frame.toString("hex") === request.toString("hex")
+                    : frame[2] === length - 5
+            return fits ? frame : BAD_ANSWER
+        }
         fault = BAD_CHECK
         if (--candidates === 0) break
     }
@@ -52,7 +61,14 @@ function exceptionFault(code: number): Fault {
     return `Modbus exception ${code}: ${code === 6 ? "device busy" : (names[code - 1] ?? "refused")}`
 }
 
+/** Whether the device answered, and refused. */
+export function isException(fault: Fault): boolean {
+    return fault.startsWith("Modbus exception")
+}
+
 export class ModbusBus implements Bus {
+    readonly tally = new Tally()
+
     constructor(readonly line: SerialLine) {}
 
     /** Reads up to 100 holding registers. */
@@ -60,7 +76,6 @@ export class ModbusBus implements Bus {
         const request = modbusRequest(address, READ_HOLDING_REGISTERS, first, count)
         const answer = await this.transact(request, 5 + 2 * count)
         if (typeof answer === "string") return answer
-        if (answer[2] !== 2 * count) return BAD_ANSWER
         const values: number[] = []
         for (let i = 0; i < count; i++) values[i] = (answer[3 + 2 * i] << 8) | answer[4 + 2 * i]
         return values
@@ -73,8 +88,7 @@ export class ModbusBus implements Bus {
     ): Promise<Fault | undefined> {
         const request = modbusRequest(address, WRITE_REGISTER, register, value)
         const answer = await this.transact(request, REQUEST_LENGTH)
-        if (typeof answer === "string") return answer
-        return answer.toString("hex") === request.toString("hex") ? undefined : BAD_ANSWER
+        return typeof answer === "string" ? answer : undefined
     }
 
     private async transact(request: Buffer, answerLength: number): Promise<Answer> {
@@ -82,6 +96,7 @@ export class ModbusBus implements Bus {
             const heard = await this.line.exchange(request, answerLength, request[0])
             const answer =
                 typeof heard === "string" ? heard : findModbusAnswer(heard, request, answerLength)
+            this.tally.count(answer)
             // An exception is an answer, not noise: asking again would only get it again.
             if (typeof answer !== "string") {
                 return answer[1] & EXCEPTION_FLAG ? exceptionFault(answer[2]) : answer

@@ -49,6 +49,21 @@ describe("an S3100", () => {
         expect(rig.json("tanks/channels").ch2).toEqual({ kind: "number" })
     })
 
+    it("is described again when one with another serial number takes its place", async () => {
+        const rig = await startS3100({})
+        for (const [serialNumber, descriptions] of [
+            [0x3112, 1],
+            [7, 2],
+        ]) {
+            rig.device("tanks").unplug()
+            await rig.advance(1200)
+            Object.assign(rig.device("tanks"), { serialNumber }).plugIn()
+            await rig.advance(3000)
+            expect(rig.on("tanks/channels")).toHaveLength(descriptions)
+        }
+        expect(rig.errors("tanks")).toEqual([])
+    })
+
     it.each(["1s", "20ms"])(
         "that restarts with other units is never misread (every %s)",
         async interval => {

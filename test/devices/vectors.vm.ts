@@ -1,8 +1,19 @@
 import { describe, expect, test } from "@devicescript/test"
-import { Reading } from "../../src/devices/device"
+import { Device, Reading } from "../../src/devices/device"
 import { ItuModule } from "../../src/devices/itu-module"
 import { s3100Value } from "../../src/devices/s3100"
-import { M5000, MD9901, MD9906, MD9911 } from "../../src/index"
+import {
+    M5000,
+    M5sCurrent,
+    M5sVoltage,
+    MD9901,
+    MD9904,
+    MD9905,
+    MD9906,
+    MD9911,
+    ModbusBus,
+    S3100,
+} from "../../src/index"
 
 const options = { name: "device" }
 
@@ -11,6 +22,47 @@ function decoded(module: ItuModule, low: number, high: number) {
     module.decode(low | (high << 8), reading)
     return JSON.stringify(reading)
 }
+
+describe("a device", () => {
+    test("names its model as a site does", () => {
+        const devices: Device[] = [
+            new S3100(null, options),
+            new M5000(null, options),
+            new MD9901(null, options),
+            new MD9904(null, options),
+            new MD9905(null, options),
+            new MD9906(null, options),
+            new MD9911(null, options),
+            new M5sVoltage(null, options),
+            new M5sCurrent(null, options),
+        ]
+        expect(devices.map(device => device.model()).join(" ")).toBe(
+            "S3100 M5000 MD9901 MD9904 MD9905 MD9906 MD9911 M5S-AIV03010C4 M5S-AIA03020C4",
+        )
+    })
+})
+
+/** An S3100 on a bus that gives `identity` for its first registers, and zeros for the others. */
+function s3100With(identity: number[]) {
+    const readRegisters = async (address: number, first: number) =>
+        first ? [0, 0, 0, 0, 0, 0, 0, 0, 0] : identity
+    return new S3100({ readRegisters } as unknown as ModbusBus, options)
+}
+
+describe("an S3100's serial number", () => {
+    test("is decimal, from four bytes with the lowest first", async () => {
+        const device = s3100With([0x78, 0x56, 0x34, 0xf2, 0, 0, 18, 3100])
+        expect(device.serial()).toBe(undefined)
+        await device.poll()
+        expect(device.serial()).toBe("4063516280")
+    })
+
+    test("is undefined when unset", async () => {
+        const device = s3100With([0xff, 0xff, 0xff, 0xff, 0, 0, 18, 3100])
+        await device.poll()
+        expect(device.serial()).toBe(undefined)
+    })
+})
 
 describe("MD9901", () => {
     const module = new MD9901(null, options)

@@ -1,0 +1,25 @@
+import { NO_ANSWER, NO_PRESENCE, UNCONFIRMED } from "../faults"
+
+/** Larger numbers would be floats, which take heap. */
+const WRAP = 0x7fffffff
+
+/** Running totals for one bus. Each wraps to zero after 31 bits. */
+export class Tally {
+    /** Every try on the wire, retries included. */
+    exchanges = 0
+    /** Tries that met silence: no answer, or no presence pulse. */
+    timeouts = 0
+    /** Tries whose answer was damaged, cut or malformed, or whose line was faulty. */
+    checkFailures = 0
+
+    /** Counts one try by its outcome: a fault, or anything else for a success. */
+    count(outcome: unknown): void {
+        this.exchanges = (this.exchanges + 1) & WRAP
+        if (typeof outcome !== "string" || outcome === UNCONFIRMED) return
+        if (outcome === NO_ANSWER || outcome === NO_PRESENCE) {
+            this.timeouts = (this.timeouts + 1) & WRAP
+        } else {
+            this.checkFailures = (this.checkFailures + 1) & WRAP
+        }
+    }
+}
