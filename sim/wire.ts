@@ -21,6 +21,8 @@ export class Wire {
     /** False for an RS485 transceiver that is deaf while it sends, or for a cut sense wire. */
     echoes = true
     stuckLow = false
+    /** The level at which a short holds the line at this time, whoever drives it. */
+    stuckAt: (at: number) => "low" | "high" | undefined = () => undefined
     /** How long the line takes to rise once it is released. */
     riseUs = 0
 
@@ -46,7 +48,7 @@ export class Wire {
         if (low === this.isDriven) return
         if (low) this.driven.push({ from: at, to: Infinity })
         else this.driven[this.driven.length - 1].to = at
-        if (this.stuckLow) return
+        if (this.stuckLow || this.stuckAt(at)) return
         for (const listener of this.listeners) listener.edge?.(at, low)
     }
 
@@ -72,7 +74,8 @@ export class Wire {
             this.driven = this.driven.filter(low => low.to > from - MEMORY_US)
             this.pulls = this.pulls.filter(low => low.to > from - MEMORY_US)
         }
-        if (this.stuckLow) return [{ from, to }]
+        const stuck = this.stuckLow ? "low" : this.stuckAt(from)
+        if (stuck) return stuck === "low" ? [{ from, to }] : []
         const sensed: Low[] = []
         for (const lows of this.echoes ? [this.driven, this.pulls] : [this.pulls]) {
             for (const low of lows) {

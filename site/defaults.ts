@@ -59,7 +59,10 @@ export function applyDefaults(
     }
     const keepAliveSeconds = Math.round((file.mqtt?.keepalive ?? DEFAULT_KEEP_ALIVE_MS) / 1000)
     const mqtt = { url: file.mqtt?.url, keepAliveSeconds }
-    return { site: { id: file.gateway.id, board, mqtt, display, buses }, problems }
+    return {
+        site: { id: file.gateway.id, board, mqtt, display, buses, faults: file.faults },
+        problems,
+    }
 }
 
 function serialSettings(board: Board, bus: BusEntry): SiteBus["serial"] {

@@ -1,5 +1,6 @@
 import type { z } from "zod"
 import { applyDefaults } from "./defaults.js"
+import { checkFaults } from "./faults.js"
 import { checkPins } from "./pins.js"
 import { type Path, type Problem, SiteError } from "./problem.js"
 import { checkRules } from "./rules.js"
@@ -41,6 +42,7 @@ export function parseSite(file: string, text: string, adapt: Adaptation = site =
     if (!parsed.success) throw refuse(parsed.error.issues.map(toProblem))
     const { site, problems } = applyDefaults(adapt(parsed.data), document.offsetOf)
     problems.push(...checkRules(site), ...checkPins(site))
+    problems.push(...checkFaults(site))
     if (problems.length > 0) throw refuse(problems)
     return site
 }

@@ -2,6 +2,7 @@
 import { z } from "zod"
 import { BOARD_NAMES } from "./boards.js"
 import { BROKER_URL_FORM, parseBrokerUrl } from "./broker-url.js"
+import { faultsSchema } from "./faults.js"
 import {
     duration,
     expecting,
@@ -119,6 +120,7 @@ export const siteSchema = group({
         .optional()
         .describe("A status page on an I2C display"),
     buses: named("bus", bus),
+    faults: faultsSchema,
 })
 
 export type SiteFile = z.output<typeof siteSchema>

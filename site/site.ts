@@ -1,5 +1,6 @@
 // A site after validation: every default filled in, every spelling made canonical.
 import type { Board } from "./boards.js"
+import type { SiteFault } from "./faults.js"
 import type { ModelName } from "./models.js"
 
 export type Protocol = "modbus" | "m5000" | "itu" | "m5s"
@@ -11,6 +12,7 @@ export interface Site {
     mqtt: { url?: string; keepAliveSeconds: number }
     display?: SiteDisplay
     buses: SiteBus[]
+    faults?: SiteFault[]
 }
 
 export interface SiteDisplay {

@@ -3,6 +3,7 @@ import { setImmediate } from "node:timers/promises"
 import type { Command } from "commander"
 import { buildImage, buildProgram } from "../../image/build.js"
 import { loadRuntime } from "../../image/runtime.js"
+import { describeFaults } from "../../sim/faults/inject.js"
 import { Plant } from "../../sim/plant.js"
 import { loadSite } from "../../site/load.js"
 import type { SiteFile } from "../../site/schema.js"
@@ -64,6 +65,7 @@ async function emulate(lifetime: Lifetime, file: string, options: EmulateOptions
     console.log(`Emulating gateway ${site.id} on a Pico.`)
     const program = buildProgram(site, console.log)
     const plant = new Plant(site)
+    for (const line of describeFaults(site)) console.log(line)
 
     const say = (text: string): void =>
         console.log(`${(board.nowUs / 1e6).toFixed(3).padStart(8)} s  ${text}`)

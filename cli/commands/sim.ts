@@ -2,6 +2,7 @@ import type { Command } from "commander"
 import { brokerSettings, loadSecrets } from "../../image/secrets.js"
 import { startBroker } from "../../sim/broker.js"
 import { attachToDevtools } from "../../sim/devtools.js"
+import { describeFaults } from "../../sim/faults/inject.js"
 import { Plant } from "../../sim/plant.js"
 import { runInRealTime } from "../../sim/real-time.js"
 import { bridgeSerialPort } from "../../sim/serial-bridge.js"
@@ -132,6 +133,7 @@ function greeting(site: Site, broker: BrokerAddress): string {
         `Watch:  mosquitto_sub ${server} -v -t ${topic("#")}`,
         relays &&
             `Switch: mosquitto_pub ${server} -t ${topic(`${relays.name}/set`)} -m '{"relay0":"ON"}'`,
+        ...describeFaults(site),
         "Ctrl-C ends the simulation.",
     ]
         .filter(Boolean)

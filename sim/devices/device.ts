@@ -3,11 +3,21 @@
 import type { Wire, WireListener } from "../wire.js"
 import type { Inputs } from "./inputs.js"
 
+/** What may lie between the wire and a device, and change what passes. Times are in µs. */
+export interface Connection extends WireListener {
+    request(bytes: number[], at: number): number[]
+    answer(bytes: number[], at: number): number[]
+    /** How much later than usual an answer to a request at this time starts. */
+    delayUs(at: number): number
+}
+
 export abstract class SimulatedDevice implements WireListener {
     /** Stretches all that the device times: 1.02 is a clock 2 % slow. */
     timeScale = 1
     /** Changes each answer on its way out. */
     tamper: (answer: number[]) => number[] = answer => answer
+    /** Without one, the device is right on the wire. Set it while the device is unplugged. */
+    connection?: Connection
 
     constructor(
         protected readonly wire: Wire,
@@ -16,16 +26,29 @@ export abstract class SimulatedDevice implements WireListener {
 
     abstract edge(at: number, low: boolean): void
 
+    advance?(to: number): void
+
     /** Forgets what the real device forgets when it loses power. */
     powerCycle(): void {}
 
     plugIn(): void {
-        this.wire.attach(this)
+        this.wire.attach(this.connection ?? this)
     }
 
     unplug(): void {
-        this.wire.detach(this)
+        this.wire.detach(this.connection ?? this)
         this.powerCycle()
+    }
+
+    /** A request as it arrives. */
+    protected incoming(bytes: number[], at: number): number[] {
+        return this.connection?.request(bytes, at) ?? bytes
+    }
+
+    /** An answer as it reaches the wire. */
+    protected outgoing(bytes: number[], at: number): number[] {
+        const answer = this.tamper(bytes)
+        return this.connection?.answer(answer, at) ?? answer
     }
 }
 

@@ -86,9 +86,10 @@ export abstract class ItuModuleModel extends SimulatedDevice {
 
     private hearRequest(bits: number[], at: number): void {
         this.bits = undefined
-        const [address, command, sum] = [0, 8, 16].map(first =>
+        const request = [0, 8, 16].map(first =>
             bits.slice(first, first + 8).reduceRight((byte, bit) => byte * 2 + bit),
         )
+        const [address, command, sum] = this.incoming(request, at)
         if (address !== this.address || sum !== (address + command) % 256) return
         if (this.wire.isPulled(this.requestAt - REQUEST_GAP_US, at)) return
         const data = this.obey(command, at)
@@ -97,8 +98,8 @@ export abstract class ItuModuleModel extends SimulatedDevice {
 
     private answer(requestEnd: number, bytes: number[]): void {
         const { answerDelay, one, zero, slot } = this.timing
-        let elapsed = answerDelay
-        for (const byte of this.tamper(bytes)) {
+        let elapsed = answerDelay + (this.connection?.delayUs(requestEnd) ?? 0)
+        for (const byte of this.outgoing(bytes, requestEnd)) {
             for (let bit = 0; bit < 8; bit++, elapsed += slot) {
                 const from = requestEnd + elapsed * this.timeScale
                 this.wire.pull(from, from + ((byte >> bit) & 1 ? one : zero) * this.timeScale)

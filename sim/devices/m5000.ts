@@ -23,7 +23,8 @@ export class M5000Model extends SerialDevice {
     protected hear({ byte, start, end }: Character): void {
         const isTooSoon = start - this.lastRequestAt < REQUEST_SPACING_US
         this.lastRequestAt = start
-        if (byte !== this.address || isTooSoon || this.wire.isPulled(start, end)) return
+        const [address] = this.incoming(byte === undefined ? [] : [byte], end)
+        if (address !== this.address || isTooSoon || this.wire.isPulled(start, end)) return
 
         const probes = this.probes(end)
         const frame = Buffer.alloc(132)

@@ -68,7 +68,9 @@ export class M5sModel extends SimulatedDevice {
         const bytes = Array.from({ length: heard.length / 8 }, (_, index) =>
             heard.slice(index * 8, index * 8 + 8).reduceRight((byte, bit) => byte * 2 + bit),
         )
-        this.obey(bytes, at)
+        const request = this.incoming(bytes, at)
+        if (request.length === bytes.length) this.obey(request, at)
+        else this.heard = undefined
     }
 
     private obey([first, high, low, check]: number[], at: number): void {
@@ -77,19 +79,19 @@ export class M5sModel extends SimulatedDevice {
             if (number === 0x3f) this.startedAt = Math.min(this.startedAt, at)
             if (number === 0x3e) this.startedAt = Infinity
             this.isFastReading = number === 0x3d
-            this.send([first])
+            this.send([first], at)
         } else if (first >> 6 === 1) {
             this.sendRegister(number, at)
         } else if (first >> 6 === 2 && check === crc8(this.crcForm, [high, low, number])) {
             this.registers.set(number, high * 256 + low)
-            this.send([check])
+            this.send([check], at)
         }
     }
 
     private sendRegister(register: number, at: number): void {
         const value = register === VALUE ? this.convert(at) : (this.registers.get(register) ?? 0)
         const bytes = [value >> 8, value & 0xff]
-        this.send([...bytes, crc8(this.crcForm, [...bytes, register])])
+        this.send([...bytes, crc8(this.crcForm, [...bytes, register])], at)
     }
 
     // The manual says only that a module does not work until started. A well-formed zero is the
@@ -100,8 +102,8 @@ export class M5sModel extends SimulatedDevice {
         return input === undefined ? 0x7ff : Math.round((input / this.fullScale) * 1023)
     }
 
-    private send(bytes: number[]): void {
-        this.toSend = this.tamper(bytes).flatMap(byte =>
+    private send(bytes: number[], at: number): void {
+        this.toSend = this.outgoing(bytes, at).flatMap(byte =>
             Array.from({ length: 8 }, (_, bit) => (byte >> bit) & 1),
         )
     }

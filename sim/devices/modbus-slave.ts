@@ -31,7 +31,10 @@ export abstract class ModbusSlave extends SerialDevice {
         const hasGap = frame.some((c, i) => i > 0 && c.start - frame[i - 1].end > 15 * this.bitUs)
         // Another device's bytes during the request, or just before it, become part of the frame.
         if (hasGap || this.wire.isPulled(frame[0].start - silence, last.end)) return
-        const bytes = frame.map(character => character.byte ?? NaN)
+        const bytes = this.incoming(
+            frame.map(character => character.byte ?? NaN),
+            last.end,
+        )
         if (bytes.length !== 8 || String(withModbusCrc(bytes.slice(0, 6))) !== String(bytes)) return
         const reply = [this.address, ...this.serve(bytes, last.end)]
         this.answer(last.end + silence, withModbusCrc(reply))

@@ -33,11 +33,12 @@ export abstract class SerialDevice extends SimulatedDevice {
         this.receiver.edge(at, low)
     }
 
-    advance(to: number): void {
+    override advance(to: number): void {
         this.receiver.advance(to)
     }
 
     protected answer(at: number, bytes: number[]): void {
-        sendUart(this.wire, at + this.answerDelayUs, this.bitUs, this.tamper(bytes))
+        const start = at + this.answerDelayUs + (this.connection?.delayUs(at) ?? 0)
+        sendUart(this.wire, start, this.bitUs, this.outgoing(bytes, at))
     }
 }
