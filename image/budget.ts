@@ -1,7 +1,7 @@
 // What a site's program needs of a chip, against what there is.
 import type { Site } from "../site/site.js"
 import type { Program } from "../toolchain/compile.js"
-import { estimateHeap } from "./heap.js"
+import { estimateHeap, HEAP_BYTES } from "../site/heap.js"
 
 export interface Figure {
     name: string
@@ -9,7 +9,6 @@ export interface Figure {
     limit: number
 }
 
-export const HEAP_BYTES = 64 * 1024
 /** The VM addresses code with 16 bits. */
 const CODE_LIMIT = 0xffff
 /** What an RP2040's flash store has room for. */

@@ -2,6 +2,7 @@
 import { isIP } from "node:net"
 import { type BrokerAddress, parseBrokerUrl } from "../site/broker-url.js"
 import { compileSite } from "../site/entry.js"
+import { describeFeatures, hasBroker } from "../site/features.js"
 import type { Site } from "../site/site.js"
 import type { Program } from "../toolchain/compile.js"
 import { describeFigure, heapFigure, programFigures, requireFit } from "./budget.js"
@@ -10,8 +11,8 @@ import { brokerSettings, type Secrets, wifiSettings } from "./secrets.js"
 
 type Say = (line: string) => void
 
-function brokerOf({ board, mqtt }: Site): BrokerAddress | undefined {
-    return board.hasWifi && mqtt.url ? parseBrokerUrl(mqtt.url) : undefined
+function brokerOf(site: Site): BrokerAddress | undefined {
+    return hasBroker(site) ? parseBrokerUrl(site.mqtt.url ?? "") : undefined
 }
 
 /** Compiles for the chip, says how much room that takes, and refuses what cannot fit. */
@@ -23,11 +24,13 @@ export function buildProgram(site: Site, say: Say): Program {
     const program = compileSite(site, { hardware: "chip", broker })
     const figures = [...programFigures(program), heap]
     requireFit(site, figures)
-    figures.map(describeFigure).forEach(line => say(line))
+    for (const line of [...figures.map(describeFigure), ...describeFeatures(site)]) say(line)
 
     if (!broker) {
         const reason = site.board.hasWifi ? "the site names no broker" : "the board has no Wi-Fi"
-        say(`Built without MQTT, as ${reason}. Readings go to the log.`)
+        say(
+            `Built without MQTT, as ${reason}. Readings go to the log${site.jacdac ? " and to Jacdac" : ""}.`,
+        )
     } else if (
         site.board.name === "pico_w" &&
         (isIP(broker.host) || broker.host.endsWith(".local"))

@@ -1,18 +1,25 @@
 // From a file of the right shape to a Site.
+import { resolve } from "node:path"
 import { type Board, loadBoard } from "./boards.js"
+import { withFeatures } from "./features.js"
 import { defaultWirings, pinsOf } from "./pins.js"
 import type { Path, Problem } from "./problem.js"
 import type { BusEntry, SiteFile } from "./schema.js"
 import { longestTimeoutMs, SERIAL_PROTOCOLS } from "./serial-limits.js"
-import type { Site, SiteBus } from "./site.js"
+import type { Site, SiteBus, SiteMqtt } from "./site.js"
 
 const DEFAULT_INTERVAL_MS = 1000
 const DEFAULT_KEEP_ALIVE_MS = 30_000
+const DEFAULT_HEALTH_MS = 60_000
 
-/** `offsetOf` gives the order in the file, which an object does not keep for names like `2`. */
+/**
+ * `offsetOf` gives the order in the file, which an object does not keep for names like `2`. Paths
+ * in the file start from `folder`.
+ */
 export function applyDefaults(
     file: SiteFile,
     offsetOf: (path: Path) => number,
+    folder: string,
 ): { site: Site; problems: Problem[] } {
     const inFileOrder = <T>(path: Path, entries: Record<string, T>): [string, T][] =>
         Object.entries(entries)
@@ -51,17 +58,33 @@ export function applyDefaults(
                 ([name, { interval, simulate, ...device }]) => ({
                     name,
                     ...device,
+                    ...(device.driver && { driver: resolve(folder, device.driver) }),
                     intervalMs: interval ?? DEFAULT_INTERVAL_MS,
                     simulate: simulate ?? {},
                 }),
             ),
         })
     }
-    const keepAliveSeconds = Math.round((file.mqtt?.keepalive ?? DEFAULT_KEEP_ALIVE_MS) / 1000)
-    const mqtt = { url: file.mqtt?.url, keepAliveSeconds }
+    const site: Site = {
+        id: file.gateway.id,
+        board,
+        mqtt: mqttSettings(file.mqtt),
+        scripts: (file.scripts ?? []).map(script => resolve(folder, script)),
+        display,
+        buses,
+        faults: file.faults,
+    }
+    return { site: withFeatures(site, file), problems }
+}
+
+function mqttSettings(mqtt: SiteFile["mqtt"]): SiteMqtt {
     return {
-        site: { id: file.gateway.id, board, mqtt, display, buses, faults: file.faults },
-        problems,
+        url: mqtt?.url,
+        keepAliveSeconds: Math.round((mqtt?.keepalive ?? DEFAULT_KEEP_ALIVE_MS) / 1000),
+        discoveryPrefix:
+            mqtt?.discovery === false ? undefined : (mqtt?.discoveryPrefix ?? "homeassistant"),
+        backlog: mqtt?.backlog ?? 0,
+        healthMs: mqtt?.health ?? DEFAULT_HEALTH_MS,
     }
 }
 

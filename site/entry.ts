@@ -1,8 +1,13 @@
 // The program for a site: a DeviceScript entry file that imports only what the site uses.
+import { basename } from "node:path"
 import { compile, type Program } from "../toolchain/compile.js"
 import type { BrokerAddress } from "./broker-url.js"
+import { channelSettings } from "./channel-settings.js"
+import { addOutputs } from "./entry-outputs.js"
+import { spareCaptureBytes } from "./heap.js"
 import { MODELS } from "./models.js"
-import type { Protocol, Site, SiteBus, SiteDisplay } from "./site.js"
+import type { Protocol, Site, SiteBus, SiteDevice, SiteDisplay } from "./site.js"
+import { literal, Source } from "./source.js"
 
 export interface Target {
     hardware: "chip" | "simulated"
@@ -19,37 +24,6 @@ const BUS_CLASSES: Record<Protocol, string> = {
 
 const I2C_KHZ = 400
 
-/** The only way anything from a site gets into the program: as data, in plain ASCII. */
-function literal(value: unknown): string {
-    return JSON.stringify(value).replace(
-        /[^ -~]/g,
-        character => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-    )
-}
-
-class Source {
-    private readonly imports = new Set<string>()
-    private readonly statements: string[] = []
-
-    /** An expression that calls `name` from `file`, which is in src/ unless it is a package. */
-    call(file: string, name: string, ...args: string[]): string {
-        this.imports.add(`import { ${name} } from "${file.startsWith("@") ? "" : "./"}${file}"`)
-        return `${name}(${args.join(", ")})`
-    }
-
-    construct(file: string, name: string, ...args: string[]): string {
-        return `new ${this.call(file, name, ...args)}`
-    }
-
-    add(statement: string): void {
-        this.statements.push(statement)
-    }
-
-    toString(): string {
-        return [...this.imports, "", ...this.statements, ""].join("\n")
-    }
-}
-
 export function generateEntry(site: Site, target: Target): string {
     const source = new Source()
     const hardware =
@@ -58,13 +32,15 @@ export function generateEntry(site: Site, target: Target): string {
             : source.construct("backends/spi/simulated-hardware", "SimulatedHardware")
     source.add(`const gateway = ${source.construct("gateway/gateway", "Gateway")}`)
     source.add(`const spi = ${source.construct("backends/spi/shared-spi", "SharedSpi", hardware)}`)
-    site.buses.forEach((bus, index) => addBus(source, bus, `bus${index}`))
+    site.buses.forEach((bus, index) => addBus(source, site, bus, `bus${index}`))
 
-    source.add(`const output = ${output(source, site, target.broker)}`)
-    source.add("gateway.addOutput(output)")
+    const link = addOutputs(source, site, target.broker)
     source.add("gateway.start()")
+    for (const file of site.scripts) {
+        const script = `async () => await ${source.userExport(file, "setup")}(gateway)`
+        source.add(source.call("fibers", "startScript", literal(basename(file)), script))
+    }
 
-    const link = target.broker ? ["output"] : []
     if (site.board.chip === "rp2040") {
         source.add(source.call("backends/spi/stall-guard", "startStallGuard", "spi"))
     }
@@ -77,34 +53,36 @@ export function compileSite(site: Site, target: Target): Program {
     return compile("src/site.ts", generateEntry(site, target))
 }
 
-function addBus(source: Source, bus: SiteBus, variable: string): void {
+function addBus(source: Source, site: Site, bus: SiteBus, variable: string): void {
     const { protocol, wiring, serial, crc } = bus
     const args = ["spi", literal(wiring)]
     const line = serial
-        ? source.construct("backends/spi/serial-line", "SpiSerialLine", ...args, literal(serial))
+        ? source.construct(
+              "backends/spi/serial-line",
+              "SpiSerialLine",
+              ...args,
+              literal({ ...serial, spareBytes: spareCaptureBytes(site) }),
+          )
         : source.construct("backends/spi/pulse-line", "SpiPulseLine", ...args)
     const settings = crc ? [literal(crc)] : []
     const made = source.construct(`protocols/${protocol}`, BUS_CLASSES[protocol], line, ...settings)
     source.add(`const ${variable} = ${made}`)
     source.add(`gateway.addBus(${literal(bus.name)}, ${variable})`)
-    for (const { model, name, address, intervalMs, unit } of bus.devices) {
-        const [file, driver] = MODELS[model].driver
-        const options = literal({ name, address, unit })
-        const device = source.construct(`devices/${file}`, driver, variable, options)
-        source.add(`gateway.addDevice(${device}, ${literal(intervalMs)})`)
-    }
+    for (const device of bus.devices) addDevice(source, device, variable)
 }
 
-/** The broker's login is not part of the program: it is in the settings. */
-function output(source: Source, site: Site, broker?: BrokerAddress): string {
-    if (!broker) return source.construct("outputs/log-output", "LogOutput")
-    const { host, port, tls } = broker
-    const { keepAliveSeconds } = site.mqtt
-    let options = literal({ host, port, tls, gatewayId: site.id, keepAliveSeconds })
-    if (site.board.name === "pico_w") {
-        options = `Object.assign(${options}, { pacer: ${source.construct("outputs/mqtt/pacer", "Pacer")} })`
+function addDevice(source: Source, device: SiteDevice, bus: string): void {
+    const { model, name, address, intervalMs, unit } = device
+    const options = literal({ name, address, unit })
+    const { driver } = MODELS[model]
+    let made = driver
+        ? source.construct(`devices/${driver[0]}`, driver[1], bus, options)
+        : `new ${source.userExport(device.driver ?? "", "Driver")}(${bus}, ${options})`
+    const settings = channelSettings(device)
+    if (settings.length > 0) {
+        made = source.construct("channels/conditioned", "Conditioned", made, literal(settings))
     }
-    return source.construct("outputs/mqtt/mqtt-output", "MqttOutput", "gateway", options)
+    source.add(`gateway.addDevice(${made}, ${literal(intervalMs)})`)
 }
 
 function addDisplay(source: Source, title: string, display: SiteDisplay, link: string[]): void {

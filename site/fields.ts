@@ -96,6 +96,11 @@ export function duration(min: string, max: string): z.ZodType<number> {
     return z.preprocess(lowerCase, spelled).transform(toMs)
 }
 
+const aTypescriptFile = expecting("the path of a .ts file, from the site file's folder")
+export const typescriptFile: z.ZodType<string> = z
+    .string(aTypescriptFile)
+    .regex(/\.ts$/, aTypescriptFile)
+
 /** Why `text` cannot be a level of an MQTT topic, if it cannot. */
 export function nameFault(text: string): string | undefined {
     const forbidden = /[/+#\p{C}\p{Zl}\p{Zp}]/u.exec(text)?.[0]

@@ -1,3 +1,4 @@
+import { dirname } from "node:path"
 import type { z } from "zod"
 import { applyDefaults } from "./defaults.js"
 import { checkFaults } from "./faults.js"
@@ -40,7 +41,7 @@ export function parseSite(file: string, text: string, adapt: Adaptation = site =
 
     const parsed = siteSchema.safeParse(document.value)
     if (!parsed.success) throw refuse(parsed.error.issues.map(toProblem))
-    const { site, problems } = applyDefaults(adapt(parsed.data), document.offsetOf)
+    const { site, problems } = applyDefaults(adapt(parsed.data), document.offsetOf, dirname(file))
     problems.push(...checkRules(site), ...checkPins(site))
     problems.push(...checkFaults(site))
     if (problems.length > 0) throw refuse(problems)

@@ -1,6 +1,10 @@
 // What a site must satisfy beyond its shape, pins apart.
+import { statSync } from "node:fs"
 import { parseBrokerUrl } from "./broker-url.js"
+import { checkChannels } from "./channel-rules.js"
+import { hasBroker } from "./features.js"
 import { nameFault } from "./fields.js"
+import { checkJacdac } from "./jacdac.js"
 import { MODELS } from "./models.js"
 import { alternatives, type Path, type Problem } from "./problem.js"
 import { longestTimeoutMs, SERIAL_PROTOCOLS, type SerialProtocol } from "./serial-limits.js"
@@ -15,6 +19,9 @@ export function* checkRules(site: Site): Generator<Problem> {
             "a Pico W has no TLS, and Fieldgate will not connect without it in its place. Use an ESP32, or mqtt:// on a network you trust."
         yield { path: ["mqtt", "url"], message }
     }
+    yield* checkJacdac(site)
+    for (const [index, script] of site.scripts.entries())
+        yield* checkFile(script, ["scripts", index])
     const busOfDevice = new Map<string, string>()
     for (const bus of site.buses) {
         yield* checkName(bus.name, ["buses", bus.name])
@@ -33,6 +40,9 @@ export function* checkRules(site: Site): Generator<Problem> {
             busOfDevice.set(device.name, bus.name)
             yield* checkPlace(bus, device, path)
             yield* checkSimulatedVolts(device, path)
+            yield* checkChannels(device, path)
+            yield* checkSafeStates(site, device, path)
+            if (device.driver) yield* checkFile(device.driver, [...path, "driver"])
         }
     }
 }
@@ -40,6 +50,28 @@ export function* checkRules(site: Site): Generator<Problem> {
 function* checkName(name: string, path: Path): Generator<Problem> {
     const message = nameFault(name)
     if (message) yield { path, message }
+}
+
+function* checkFile(file: string, path: Path): Generator<Problem> {
+    if (isFile(file)) return
+    yield { path, message: `there is no file ${file}. Give its path from the site file's folder.` }
+}
+
+function isFile(file: string): boolean {
+    try {
+        return statSync(file).isFile()
+    } catch {
+        return false
+    }
+}
+
+function* checkSafeStates(site: Site, device: SiteDevice, path: Path): Generator<Problem> {
+    for (const [key, { safe }] of Object.entries(device.channels ?? {})) {
+        if (!safe || hasBroker(site)) continue
+        const message =
+            "this is the state for when the broker is lost, and the gateway has none. Remove it, or give mqtt.url and a board with Wi-Fi."
+        yield { path: [...path, "channels", key, "safe"], message }
+    }
 }
 
 function* checkPlace(bus: SiteBus, device: SiteDevice, path: Path): Generator<Problem> {

@@ -2,6 +2,7 @@
 import { z } from "zod"
 import { BOARD_NAMES } from "./boards.js"
 import { BROKER_URL_FORM, parseBrokerUrl } from "./broker-url.js"
+import { channelsSchema } from "./channel-keys.js"
 import { faultsSchema } from "./faults.js"
 import {
     duration,
@@ -12,8 +13,10 @@ import {
     integer,
     numberAmong,
     oneOf,
+    typescriptFile,
     variants,
 } from "./fields.js"
+import { jacdacSchema } from "./jacdac.js"
 import { MODELS } from "./models.js"
 import { SERIAL_PROTOCOLS, type SerialProtocol } from "./serial-limits.js"
 import type { Protocol, SiteDevice } from "./site.js"
@@ -32,10 +35,11 @@ const device = variants(
             model: z.literal(model),
             interval: duration("0ms", "24h").optional().describe("Between polls. Default: 1s"),
             ...keys,
+            channels: channelsSchema,
         }),
     ),
 ) as z.ZodType<
-    Pick<SiteDevice, "model" | "address" | "unit"> & {
+    Pick<SiteDevice, "model" | "address" | "unit" | "driver" | "channels"> & {
         interval?: number
         simulate?: SiteDevice["simulate"]
     }
@@ -110,7 +114,22 @@ export const siteSchema = group({
     mqtt: group({
         url: brokerUrl.describe(BROKER_URL_FORM),
         keepalive: duration("2s", "18h").optional().describe("Default: 30s"),
+        discovery: flag.optional().describe("Announce to Home Assistant. Default: true"),
+        discoveryPrefix: z
+            .string(expecting("a topic such as homeassistant"))
+            .regex(/^[\w-]{1,32}(\/[\w-]{1,32})?$/, expecting("letters, digits, _ and -"))
+            .optional()
+            .describe("Default: homeassistant"),
+        backlog: integer(0, 2000)
+            .optional()
+            .describe("Changes kept through an outage. Default: 128"),
+        health: duration("5s", "24h").optional().describe("Between health reports. Default: 60s"),
     }).optional(),
+    jacdac: jacdacSchema,
+    scripts: z
+        .array(typescriptFile, expecting("a list of files, such as [thermostat.ts]"))
+        .optional()
+        .describe("Your own TypeScript, to run beside the gateway"),
     display: group({
         model: oneOf(["SSD1306"]),
         address: numberAmong([0x3c, 0x3d]).optional().describe("Default: 0x3C"),

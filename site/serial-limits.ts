@@ -28,3 +28,10 @@ export function longestTimeoutMs(chip: Chip, protocol: SerialProtocol, baud: num
     const characters = SERIAL_PROTOCOLS[protocol].longestExchangeCharacters + 4
     return Math.floor(transferMs - (characters * 10_000) / baud - 2)
 }
+
+/** The capture for an M5000 that answers within 20 ms, as src/backends/spi fits it. */
+export function m5000CaptureBytes(chip: Chip, baud: number): number {
+    const characters = SERIAL_PROTOCOLS.m5000.longestExchangeCharacters + 4
+    const ms = (characters * 10_000) / baud + 25
+    return Math.ceil(((ms * spiRate(chip, baud * SAMPLES_PER_BIT)) / 8000) * (17 / 16))
+}

@@ -1,5 +1,6 @@
 // A site after validation: every default filled in, every spelling made canonical.
 import type { Board } from "./boards.js"
+import type { SiteChannel } from "./channel-keys.js"
 import type { SiteFault } from "./faults.js"
 import type { ModelName } from "./models.js"
 
@@ -9,10 +10,26 @@ export type Crc8Form = "dallas" | "msb"
 export interface Site {
     id: string
     board: Board
-    mqtt: { url?: string; keepAliveSeconds: number }
+    mqtt: SiteMqtt
+    /** Undefined when no channel is served. Without `chosen`, all are. */
+    jacdac?: { chosen?: string[] }
+    /** False when the site turns Jacdac off itself. */
+    isJacdacWanted?: boolean
+    /** The user's own programs, by absolute path. */
+    scripts: string[]
     display?: SiteDisplay
     buses: SiteBus[]
     faults?: SiteFault[]
+}
+
+export interface SiteMqtt {
+    url?: string
+    keepAliveSeconds: number
+    /** Undefined when Home Assistant's discovery is off. */
+    discoveryPrefix?: string
+    /** How many changes are kept through an outage. */
+    backlog: number
+    healthMs: number
 }
 
 export interface SiteDisplay {
@@ -52,5 +69,8 @@ export interface SiteDevice {
     address?: number
     intervalMs: number
     unit?: "V" | "mA"
+    /** The file with a custom model's class, by absolute path. */
+    driver?: string
+    channels?: Record<string, SiteChannel>
     simulate: Record<string, SimulatedInput | undefined>
 }

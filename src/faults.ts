@@ -5,6 +5,7 @@
 export type Fault = string
 
 export const NO_ANSWER = "no answer"
+export const NO_COMMANDS = "the device takes no commands"
 export const NO_PRESENCE = "no presence pulse"
 export const BAD_CHECK = "the answer fails its check"
 export const BAD_ANSWER = "the answer is cut short or malformed"

@@ -23,3 +23,15 @@ async function repeat(step: () => Promise<void>, afterErrorMs: number): Promise<
 export function startLoop(step: () => Promise<void>, afterErrorMs = 1000): void {
     repeat.start(step, afterErrorMs)
 }
+
+/** Runs a user's own code once, in a new fiber. If it throws, the gateway goes on without it. */
+export function startScript(name: string, script: () => void | Promise<void>): void {
+    const run = async (): Promise<void> => {
+        try {
+            await script()
+        } catch (error) {
+            console.error(`${name}: ${(error as Error)?.message}`)
+        }
+    }
+    run.start()
+}

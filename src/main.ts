@@ -14,6 +14,10 @@ import {
     SimulatedHardware,
     SpiPulseLine,
     SpiSerialLine,
+    startBacklog,
+    startDiscovery,
+    startHealthReport,
+    startJacdac,
     startStatusLed,
 } from "./index"
 
@@ -32,7 +36,10 @@ gateway.addDevice(new MD9905(hall, { name: "pumps", address: 3 }), 1000)
 
 const host = ds.isSimulator() ? "127.0.0.1" : "broker.local"
 const mqtt = new MqttOutput(gateway, { host, port: 1883, gatewayId: "small", keepAliveSeconds: 30 })
+startDiscovery(gateway, mqtt)
 gateway.addOutput(mqtt)
+startHealthReport(gateway, mqtt, 60000, startBacklog(gateway, mqtt, 128))
+startJacdac(gateway)
 
 gateway.start()
 startStatusLed(gateway, mqtt)

@@ -3,6 +3,7 @@ import { relative, resolve } from "node:path"
 import { stripVTControlCharacters } from "node:util"
 import { type BuildConfig, type DebugInfo, type Diagnostic, devicescript } from "./bundle.js"
 import { packageFile } from "./paths.js"
+import { LIBRARY_ALIAS, realFile, withRealPaths } from "./user-code.js"
 
 export interface Program {
     bytecode: Uint8Array
@@ -34,11 +35,13 @@ export function compile(entry: string, source?: string): Program {
     for (const [file, text] of Object.entries(compiler.preludeFiles(config))) {
         files.set(resolve(root, file), text)
     }
+    files.set(resolve(root, LIBRARY_ALIAS.file), LIBRARY_ALIAS.text)
     if (source !== undefined) files.set(resolve(root, entry), source)
 
     const errors: Diagnostic[] = []
     const result = compiler.compileWithHost(entry, {
-        read: file => files.get(resolve(root, file)) ?? readFileSync(resolve(root, file), "utf8"),
+        read: file =>
+            files.get(resolve(root, file)) ?? readFileSync(realFile(resolve(root, file)), "utf8"),
         write: () => {},
         resolvePath: file => resolve(root, file),
         relativePath: file => relative(root, resolve(root, file)),
@@ -48,7 +51,7 @@ export function compile(entry: string, source?: string): Program {
         // The VM verifies what it is given, in the simulator and on the chip.
         verifyBytecode: () => {},
     })
-    if (!result.success) throw new Error(compiler.formatDiagnostics(errors, true))
+    if (!result.success) throw new Error(withRealPaths(compiler.formatDiagnostics(errors, true)))
     return { bytecode: result.binary, debugInfo: result.dbg }
 }
 
@@ -56,7 +59,7 @@ export function compile(entry: string, source?: string): Program {
 function locateInSource(program: Program, line: string): string {
     if (!line.includes("_F")) return line
     const { markedLine } = devicescript().compiler.parseStackFrame(program.debugInfo, line)
-    return stripVTControlCharacters(markedLine)
+    return withRealPaths(stripVTControlCharacters(markedLine))
 }
 
 /** What the program itself, or the VM about it, says in a line of the runtime's log. */

@@ -1,5 +1,6 @@
 import type { Command } from "commander"
 import { describeFigure, heapFigure } from "../../image/budget.js"
+import { describeFeatures } from "../../site/features.js"
 import { loadSite } from "../../site/load.js"
 import type { Site, SiteBus } from "../../site/site.js"
 
@@ -11,7 +12,7 @@ export function addCheckCommand(program: Command): void {
         .addHelpText("after", "\nExample:\n  fieldgate check examples/plant.yaml")
         .action((file: string) => {
             const site = loadSite(file)
-            console.log(describeSite(site))
+            console.log([describeSite(site), ...describeFeatures(site)].join("\n"))
             const heap = heapFigure(site)
             if (heap.bytes > heap.limit) {
                 console.error(`Warning: it is too large to build. ${describeFigure(heap)}`)

@@ -6,6 +6,7 @@ import { Md9901Model, Md9911Model } from "./itu-analog.js"
 import { DigitalModel } from "./itu-digital.js"
 import { M5000Model } from "./m5000.js"
 import { M5sModel } from "./m5s.js"
+import { RegisterBank } from "./register-bank.js"
 import { S3100Model } from "./s3100.js"
 
 /** The model of a site's device, set up as the site says the real one is. */
@@ -17,6 +18,8 @@ export function createDevice(wire: Wire, bus: SiteBus, device: SiteDevice): Simu
     switch (device.model) {
         case "S3100":
             return new S3100Model(wire, inputs, address, baud)
+        case "custom-modbus":
+            return new RegisterBank(wire, inputs, address, baud)
         case "M5000":
             return Object.assign(new M5000Model(wire, inputs, address, baud), crc)
         case "MD9901":

@@ -13,13 +13,19 @@ export type Reading = Record<string, Value>
 export type Command = Record<string, OnOff>
 
 export type ChannelKind =
-    "temperature" | "humidity" | "voltage" | "current" | "number" | "input" | "relay"
+    "temperature" | "humidity" | "voltage" | "current" | "number" | "input" | "relay" | "alarm"
 
 export interface Channel {
+    /** Letters, digits and underscores. */
     key: string
+    /** For people. The key stands in for it. */
+    name?: string
     kind: ChannelKind
+    /** What Home Assistant calls the quantity, where the kind is just `number`. */
+    deviceClass?: string
     unit?: string
     writable?: boolean
+    disabled?: boolean
 }
 
 export interface DeviceOptions {
@@ -35,6 +41,8 @@ export interface DeviceOptions {
 export abstract class Device<B extends Bus = Bus> {
     readonly name: string
     readonly address: number
+    /** Set by a poll whose reading is not worth publishing after the one before it. */
+    isRepeat?: boolean
 
     constructor(
         readonly bus: B,
@@ -71,6 +79,10 @@ export abstract class Device<B extends Bus = Bus> {
 
     /** Carries out a command on writable channels, and returns the state read back. */
     write?(command: Command): Promise<Reading | Fault>
+}
+
+export function findChannel(channels: Channel[], key: string): Channel | undefined {
+    return channels.find(channel => channel.key === key)
 }
 
 export function onOff(on: number): OnOff {

@@ -1,4 +1,5 @@
-import { Channel, Command, Device, Reading } from "../devices/device"
+import * as ds from "@devicescript/core"
+import { Command, Device, findChannel, Reading } from "../devices/device"
 import { Fault } from "../faults"
 
 /** Why `device` cannot take `command`, if it cannot. One bad key refuses the whole command. */
@@ -15,12 +16,9 @@ export function checkCommand(device: Device, command: Command): Fault | undefine
     return undefined
 }
 
-function findChannel(channels: Channel[], key: string): Channel | undefined {
-    return channels.find(channel => channel.key === key)
-}
-
 /** Why a command did not take, going by the state that was read back. */
-export function checkOutcome(command: Command, readBack: Reading): Fault | undefined {
+export function checkOutcome(command: Command, readBack: Reading | Fault): Fault | undefined {
+    if (typeof readBack === "string") return readBack
     const missed = Object.keys(command).find(key => readBack[key] !== command[key])
     return missed ? `${missed} did not switch ${command[missed]}` : undefined
 }
@@ -29,19 +27,19 @@ export interface PendingCommand {
     /** Of the device, in its bus's roster. */
     index: number
     command: Command
+    /** Fibers to resume with what was read back. */
+    waiting: ds.Fiber[]
 }
 
-/** Commands waiting for a bus. Those for one device merge, so a flood cannot fill the heap. */
-export class CommandQueue {
-    private readonly pending: PendingCommand[] = []
-
-    add(index: number, command: Command): void {
-        const waiting = this.pending.find(entry => entry.index === index)
-        if (waiting) Object.assign(waiting.command, command)
-        else this.pending.push({ index, command: Object.assign({}, command) })
-    }
-
-    take(): PendingCommand | undefined {
-        return this.pending.length ? this.pending.shift() : undefined
-    }
+/** Commands for one device merge, so a flood cannot fill the heap. */
+export function enqueue(
+    queue: PendingCommand[],
+    index: number,
+    command: Command,
+    fiber?: ds.Fiber,
+): void {
+    let entry = queue.find(other => other.index === index)
+    if (!entry) queue.push((entry = { index, command: {}, waiting: [] }))
+    Object.assign(entry.command, command)
+    if (fiber) entry.waiting.push(fiber)
 }

@@ -1,8 +1,9 @@
+import * as ds from "@devicescript/core"
 import { Command, Device } from "../devices/device"
 import { Fault } from "../faults"
 import { Bus } from "../protocols/bus"
 import { checkCommand } from "./commands"
-import { Output } from "./output"
+import { Output, report } from "./output"
 import { Roster } from "./roster"
 import { Schedule } from "./schedule"
 
@@ -12,12 +13,13 @@ export class Gateway {
     private readonly outputs: Output[] = []
 
     addBus(name: string, bus: Bus): void {
-        this.schedules.push(new Schedule(name, bus, new Roster(this.outputs)))
+        this.schedules.push(new Schedule(new Roster(name, bus, this.outputs)))
     }
 
     addDevice(device: Device, intervalMs: number): void {
         for (const schedule of this.schedules) {
-            if (schedule.bus === device.bus) return schedule.roster.add(device, intervalMs)
+            const roster = schedule.roster
+            if (roster.bus === device.bus) return roster.add(device, intervalMs)
         }
         throw new Error(`${device.name}: add its bus first`)
     }
@@ -28,7 +30,7 @@ export class Gateway {
 
     start(): void {
         for (const schedule of this.schedules) schedule.start()
-        for (const output of this.outputs) output.start()
+        for (const output of this.outputs) if (output.start) output.start()
     }
 
     /** Each bus's devices with their state. */
@@ -36,18 +38,41 @@ export class Gateway {
         return this.schedules.map(schedule => schedule.roster)
     }
 
-    /** Queues a command ahead of all polls, or says why not. Outputs get the outcome. */
-    command(deviceName: string, command: Command): Fault | undefined {
+    /** Every device, bus by bus. */
+    devices(): Device[] {
+        const devices: Device[] = []
+        for (const schedule of this.schedules) devices.pushRange(schedule.roster.devices)
+        return devices
+    }
+
+    /**
+     * Queues a command ahead of all polls, or says why not. Outputs get the outcome, and so does
+     * `fiber`, which has to suspend itself at once.
+     */
+    command(deviceName: string, command: Command, fiber?: ds.Fiber): Fault | undefined {
         for (const schedule of this.schedules) {
             const devices = schedule.roster.devices
             for (let index = 0; index < devices.length; index++) {
-                if (devices[index].name !== deviceName) continue
-                const refusal = checkCommand(devices[index], command)
-                if (!refusal) schedule.command(index, command)
-                return refusal
+                const device = devices[index]
+                if (device.name !== deviceName) continue
+                const refusal = checkCommand(device, command)
+                if (refusal) return refusal
+                for (const output of this.outputs) {
+                    if (output.commanded) output.commanded(device, command)
+                }
+                schedule.command(index, command, fiber)
+                return undefined
             }
         }
         return "there is no such device"
+    }
+
+    /**
+     * Tells the log and the outputs of something that went wrong with a device.
+     * @devsWhenUsed
+     */
+    async report(deviceName: string, fault: Fault): Promise<void> {
+        await report(this.outputs, deviceName, fault)
     }
 
     /** Polls and announces every device afresh. No reading is stored that could be sent again. */

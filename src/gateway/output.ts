@@ -1,13 +1,20 @@
-import { Device, Reading } from "../devices/device"
+import { Command, Device, Reading } from "../devices/device"
 import { Fault } from "../faults"
 
 /** Where readings go. The bus waits for each call, so none may wait long. */
 export interface Output {
-    start(): void
+    start?(): void
     /** Comes before a device's first reading, and again when its channels change. */
-    describe(device: Device): Promise<void>
-    reading(device: Device, reading: Reading): Promise<void>
-    availability(device: Device, online: boolean): Promise<void>
+    describe?(device: Device): Promise<void>
+    reading?(device: Device, reading: Reading): Promise<void>
+    availability?(device: Device, online: boolean): Promise<void>
+    /** A command was accepted, from whatever source. It has not reached the device yet. */
+    commanded?(device: Device, command: Command): void
     /** A device went offline, or a command to it failed. */
-    error(deviceName: string, fault: Fault): Promise<void>
+    error?(deviceName: string, fault: Fault): Promise<void>
+}
+
+export async function report(outputs: Output[], deviceName: string, fault: Fault): Promise<void> {
+    console.warn(`${deviceName}: ${fault}`)
+    for (const output of outputs) if (output.error) await output.error(deviceName, fault)
 }

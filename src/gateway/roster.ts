@@ -1,7 +1,9 @@
 import * as ds from "@devicescript/core"
 import { Device, Reading } from "../devices/device"
 import { Fault, UNCONFIRMED } from "../faults"
-import { Output } from "./output"
+import { Bus } from "../protocols/bus"
+import { BusHealth } from "./bus-health"
+import { Output, report } from "./output"
 
 /** Polls in a row, each with its protocol's retries, that fail before a device is offline. */
 const FAILURES_UNTIL_OFFLINE = 3
@@ -19,10 +21,16 @@ const FAILURES = 0xff
 export class Roster {
     readonly devices: Device[] = []
     readonly dueAt: number[] = []
+    /** Only while something reports it. */
+    health?: BusHealth
     private readonly intervalMs: number[] = []
     private readonly state: number[] = []
 
-    constructor(private readonly outputs: Output[]) {}
+    constructor(
+        readonly busName: string,
+        readonly bus: Bus,
+        private readonly outputs: Output[],
+    ) {}
 
     add(device: Device, intervalMs: number): void {
         this.devices.push(device)
@@ -48,6 +56,7 @@ export class Roster {
     }
 
     async polled(index: number, result: Reading | Fault): Promise<void> {
+        if (this.health) await this.health.polled(index, result)
         if (typeof result === "string") {
             await this.failed(index, result)
             return
@@ -63,18 +72,17 @@ export class Roster {
             console.log(`${device.name}: online again`)
         const isNews = device.takeChannelChange() || !(state & ANNOUNCED)
         this.state[index] = ANNOUNCED
+        if (!isNews && device.isRepeat) return
         for (const output of this.outputs) {
-            if (isNews) await output.describe(device)
-            await output.reading(device, reading)
+            if (isNews && output.describe) await output.describe(device)
+            if (output.reading) await output.reading(device, reading)
             // Last, so that nobody sees `online` beside an old value.
-            if (isNews) await output.availability(device, true)
+            if (isNews && output.availability) await output.availability(device, true)
         }
     }
 
     async error(index: number, fault: Fault): Promise<void> {
-        const name = this.devices[index].name
-        console.warn(`${name}: ${fault}`)
-        for (const output of this.outputs) await output.error(name, fault)
+        await report(this.outputs, this.devices[index].name, fault)
     }
 
     private async failed(index: number, fault: Fault): Promise<void> {
@@ -89,7 +97,9 @@ export class Roster {
                 : Math.min(LONGEST_PROBE_GAP_MS, RETRY_MS << Math.min(overLimit + 1, 5))
         if (fault !== UNCONFIRMED) this.dueAt[index] = ds.millis() + gap
         if (overLimit !== 0) return
-        for (const output of this.outputs) await output.availability(this.devices[index], false)
+        for (const output of this.outputs) {
+            if (output.availability) await output.availability(this.devices[index], false)
+        }
         await this.error(index, `offline: ${fault}`)
     }
 }

@@ -1,20 +1,23 @@
 import * as ds from "@devicescript/core"
 import { Command, Reading } from "../devices/device"
-import { Fault } from "../faults"
+import { Fault, NO_COMMANDS } from "../faults"
 import { describeError, startLoop } from "../fibers"
-import { Bus } from "../protocols/bus"
 import { rebootBeforeClockEnds } from "../time"
-import { checkOutcome, CommandQueue, PendingCommand } from "./commands"
+import { WHOLE_BUS } from "./bus-health"
+import { checkOutcome, enqueue, PendingCommand } from "./commands"
 import { Roster } from "./roster"
 
 const NONE = -1
+/** Commands go first, but after so many in a row one poll does: no flood may stop polling. */
+const MOST_COMMANDS_IN_A_ROW = 4
 
 /**
  * Decides what one bus does next. Each bus has its own fiber, so its waits hold up no other.
  * Devices go by their index in the roster.
  */
 export class Schedule {
-    private readonly commands = new CommandQueue()
+    private readonly commands: PendingCommand[] = []
+    private commandsInARow = 0
     private sleeper?: ds.Fiber
     private isTested = false
 
@@ -24,11 +27,7 @@ export class Schedule {
     /** One start sets every device off, and none may get another while it converts. */
     private longestConversionMs = 0
 
-    constructor(
-        private readonly name: string,
-        readonly bus: Bus,
-        readonly roster: Roster,
-    ) {}
+    constructor(readonly roster: Roster) {}
 
     start(): void {
         for (const device of this.roster.devices) {
@@ -38,8 +37,8 @@ export class Schedule {
         startLoop(async () => await self.step())
     }
 
-    command(index: number, command: Command): void {
-        this.commands.add(index, command)
+    command(index: number, command: Command, fiber?: ds.Fiber): void {
+        enqueue(this.commands, index, command, fiber)
         this.wake()
     }
 
@@ -49,21 +48,25 @@ export class Schedule {
 
     private async step(): Promise<void> {
         if (!this.isTested) await this.selfTest()
-        const pending = this.commands.take()
+        const isPollsTurn = this.commandsInARow === MOST_COMMANDS_IN_A_ROW
+        const pending = this.commands.length && !isPollsTurn ? this.commands.shift() : undefined
+        this.commandsInARow = pending ? this.commandsInARow + 1 : 0
         if (pending) return await this.execute(pending)
         rebootBeforeClockEnds()
-        await this.pollOrSleep()
+        await this.pollOrSleep(!isPollsTurn)
     }
 
     private async selfTest(): Promise<void> {
         this.isTested = true
-        const fault = await this.bus.line.selfTest(this.bus.resetUs ?? 0)
-        if (fault) console.warn(`bus ${this.name}: self-test failed: ${fault}`)
+        const { bus, busName, health } = this.roster
+        const fault = await bus.line.selfTest(bus.resetUs ?? 0)
+        if (fault) console.warn(`bus ${busName}: self-test failed: ${fault}`)
+        if (health) await health.note(WHOLE_BUS, fault)
         // To devices that convert, the test's pulse was a start.
         this.startedAt = ds.millis()
     }
 
-    private async pollOrSleep(): Promise<void> {
+    private async pollOrSleep(maySleep: boolean): Promise<void> {
         const { devices, dueAt } = this.roster
         const converted = this.converting[0] ?? NONE
         let nextAt =
@@ -86,6 +89,7 @@ export class Schedule {
             nextAt = at
         }
         if (next === NONE || nextAt > ds.millis()) {
+            if (!maySleep) return
             this.sleeper = ds.Fiber.self()
             await ds.suspend(nextAt - ds.millis())
             this.sleeper = undefined
@@ -108,10 +112,11 @@ export class Schedule {
 
     /** One start serves every device that falls due before there could be another. */
     private async startConversion(): Promise<void> {
-        const { devices, dueAt } = this.roster
+        const { bus, devices, dueAt, health } = this.roster
         const now = ds.millis()
-        const fault = this.bus.startConversion ? await this.bus.startConversion() : undefined
+        const fault = bus.startConversion ? await bus.startConversion() : undefined
         this.startedAt = ds.millis()
+        if (health) await health.note(WHOLE_BUS, fault)
         const waits: number[] = []
         for (let index = 0; index < devices.length; index++) {
             waits[index] = devices[index].conversionMs()
@@ -124,22 +129,24 @@ export class Schedule {
         this.converting.sort((a, b) => waits[a] - waits[b])
     }
 
-    private async execute(pending: PendingCommand): Promise<void> {
-        const { index, command } = pending
-        const device = this.roster.devices[index]
+    private async execute({ index, command, waiting }: PendingCommand): Promise<void> {
+        const roster = this.roster
+        const device = roster.devices[index]
         let readBack: Reading | Fault
-        this.bus.line.urgent = true
+        roster.bus.line.urgent = true
         try {
-            readBack = device.write ? await device.write(command) : "the device takes no commands"
+            readBack = device.write ? await device.write(command) : NO_COMMANDS
         } catch (error) {
             readBack = describeError(error)
         }
-        this.bus.line.urgent = false
+        roster.bus.line.urgent = false
+        for (const fiber of waiting) fiber.resume(readBack)
 
+        const fault = checkOutcome(command, readBack)
+        if (roster.health) await roster.health.note(index, fault)
         // After a failure the relays may or may not have moved. A poll finds out.
-        if (typeof readBack === "string") this.roster.pollSoon(index)
-        else await this.roster.publish(index, readBack)
-        const fault = typeof readBack === "string" ? readBack : checkOutcome(command, readBack)
-        if (fault) await this.roster.error(index, `command failed: ${fault}`)
+        if (typeof readBack === "string") roster.pollSoon(index)
+        else await roster.publish(index, readBack)
+        if (fault) await roster.error(index, `command failed: ${fault}`)
     }
 }

@@ -6,10 +6,6 @@ const LINE_BYTES = 125
 
 /** Writes readings to the log, for a gateway that has no network. */
 export class LogOutput implements Output {
-    start(): void {}
-
-    async describe(): Promise<void> {}
-
     /** A long reading becomes several lines, each a JSON object of its own. */
     async reading(device: Device, reading: Reading): Promise<void> {
         const text = JSON.stringify(reading)
@@ -21,9 +17,4 @@ export class LogOutput implements Output {
             from = to + 1
         }
     }
-
-    // The gateway logs these itself.
-    async availability(): Promise<void> {}
-
-    async error(): Promise<void> {}
 }

@@ -4,7 +4,9 @@ import { MAX_TRANSFER_BYTES } from "./hardware"
 /** A capture up to this long is allocated for its exchange. */
 const LONGEST_NEW = 640
 /** Heap for kept buffers besides the longest. An M5000 at 2400 baud needs two, and most of it. */
-const BUDGET_BYTES = 3712
+const SPARE_BYTES = 3712
+
+const BUFFER_OVERHEAD = 24
 
 export interface Capture {
     samples: Buffer
@@ -22,9 +24,14 @@ export class CapturePool {
     private readonly kept: Capture[] = [
         { samples: Buffer.alloc(MAX_TRANSFER_BYTES), lock: new Lock() },
     ]
-    private budget = BUDGET_BYTES
+    /** Holds the place of the others, whose lengths show only once devices have answered. */
+    private spare?: Buffer
 
-    /** At least `length` bytes and, while the budget lasts, no more than `most`. */
+    constructor(spareBytes?: number) {
+        this.spare = Buffer.alloc(spareBytes ?? SPARE_BYTES)
+    }
+
+    /** At least `length` bytes and, while the spare room lasts, no more than `most`. */
     async borrow(length: number, most: number): Promise<Capture> {
         if (length <= LONGEST_NEW) return { samples: Buffer.alloc(length) }
         let best = this.kept[0]
@@ -34,9 +41,13 @@ export class CapturePool {
         }
         // A little extra, so that a slightly later answer does not need another.
         const size = length + (length >> 4)
-        if (best.samples.length > most && size <= this.budget) {
-            this.budget -= size
-            best = { samples: Buffer.alloc(size), lock: new Lock() }
+        const left = (this.spare?.length ?? 0) - size - BUFFER_OVERHEAD
+        if (best.samples.length > most && left >= 0) {
+            // Nothing else is allocated until both parts of the freed place are taken again.
+            this.spare = undefined
+            const samples = Buffer.alloc(size)
+            this.spare = Buffer.alloc(left)
+            best = { samples, lock: new Lock() }
             this.kept.push(best)
         }
         if (best.lock) await best.lock.acquire(false)

@@ -9,11 +9,8 @@ const SHRINK = 32
  */
 export class ListeningWindows {
     // Signed 16 bits a peer. Zero or negative means the next exchange waits the whole timeout.
-    private readonly lateness: Buffer
-
-    constructor(peers: number) {
-        this.lateness = Buffer.alloc(peers * 2)
-    }
+    // It grows to the highest peer that has answered, and reads as undefined past its end.
+    private lateness = Buffer.alloc(2)
 
     /** The lateness to allow for, in bytes. Infinity when there is nothing to go by. */
     allowance(peer: number): number {
@@ -23,6 +20,9 @@ export class ListeningWindows {
 
     /** Grows at once and shrinks slowly, so that a device with jitter is rarely missed. */
     heard(peer: number, lateness: number): void {
+        // A slice past the end is padded with zeros.
+        if (peer * 2 >= this.lateness.length)
+            this.lateness = this.lateness.slice(0, (peer | 15) * 2 + 2)
         const known = Math.abs(this.lateness.getAt(peer * 2, "i16"))
         const seen = Math.max(1, lateness)
         const fitted = seen >= known ? seen : known - Math.ceil((known - seen) / SHRINK)

@@ -81,7 +81,7 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
         peer: number,
     ): Promise<Answer> {
         if (this.rate < SLOWEST_HZ && (await this.checkRate())) return TOO_SLOW
-        if (!this.windows) this.windows = new ListeningWindows(64)
+        if (!this.windows) this.windows = new ListeningWindows()
         const perUs = this.rate / 1e6
         const key = request.toString("hex")
         const { samples, requestEnd } =

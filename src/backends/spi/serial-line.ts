@@ -27,6 +27,8 @@ export interface SerialOptions {
     baud: number
     /** An answer may take this long to start, as far as one transfer holds that. */
     timeoutMs: number
+    /** Heap for captures fitted to slow or long answers. The first line's setting counts. */
+    spareBytes?: number
 }
 
 // Made by the first line, so that a site without RS485 does not pay for it.
@@ -35,7 +37,7 @@ let sharedPool: CapturePool | undefined
 export class SpiSerialLine extends SpiLine implements SerialLine {
     sentAt = -Infinity
     private quietAt = 0
-    private readonly windows = new ListeningWindows(256)
+    private readonly windows = new ListeningWindows()
     private readonly pool: CapturePool
 
     // The sample rate in the units that exchanges need, worked out once: floats are slow.
@@ -51,7 +53,7 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
         private readonly options: SerialOptions,
     ) {
         super(spi, wiring, options.baud * SAMPLES_PER_BIT)
-        this.pool = sharedPool = sharedPool ?? new CapturePool()
+        this.pool = sharedPool = sharedPool ?? new CapturePool(options.spareBytes)
     }
 
     // No pulse is sent: to an M5000, any would be a request.

@@ -3,21 +3,21 @@ import * as ds from "@devicescript/core"
 import { connect, Socket } from "@devicescript/net"
 import { Connection, Packet } from "./connection"
 import { Login, readLogin } from "./login"
+import { BEFORE_PAYLOAD, MAX_PAYLOAD_BYTES, Message, readMessage } from "./message"
 import { Pacer } from "./pacer"
 import {
+    acknowledgedPacket,
     CONNACK,
     connectPacket,
+    PINGRESP,
+    PUBACK,
     PUBLISH,
     publishPacket,
-    RETAIN,
+    publishStart,
     Session,
     SUBACK,
     subscribePacket,
 } from "./packets"
-
-export const MAX_PAYLOAD_BYTES = 1024
-const MAX_TOPIC_BYTES = 300
-const BEFORE_PAYLOAD = 2 + MAX_TOPIC_BYTES + 2
 
 const CONNECT_TIMEOUT_MS = 10000
 const FIRST_RETRY_MS = 1000
@@ -25,7 +25,9 @@ const LONGEST_RETRY_MS = 30000
 /** A connection that ends sooner, as when two clients share an id, keeps backing off. */
 const STABLE_MS = 10000
 
-const QOS_BITS = 0x06
+/** The VM ends a program that never yields, and one TCP read can hold 730 packets. */
+const PACKETS_PER_YIELD = 32
+
 const SUBSCRIPTION_REFUSED = 0x80
 
 export interface Broker {
@@ -36,18 +38,16 @@ export interface Broker {
     pacer?: Pacer
 }
 
-export interface Message {
-    topic: string
-    /** Undefined if it was over MAX_PAYLOAD_BYTES. */
-    payload?: Buffer
-    retained: boolean
-}
-
 export interface MqttListener {
     /** Runs after every connect, before any message is delivered. */
-    onConnect(): Promise<void>
-    onDisconnect(): void
-    onMessage(message: Message): Promise<void>
+    onConnect?(): Promise<void>
+    /** Also after a try that failed. */
+    onDisconnect?(reason: string): void
+    onMessage?(message: Message): Promise<void>
+    onPing?(): void
+    /** The broker has answered a ping, and so has all that was sent before it. */
+    onPong?(): void
+    onAcknowledge?(packetId: number): Promise<void>
 }
 
 function refusal(code: number): string {
@@ -56,6 +56,7 @@ function refusal(code: number): string {
 }
 
 export class MqttClient {
+    readonly listeners: MqttListener[] = []
     private connection?: Connection
     private login?: Login
     private retryMs = FIRST_RETRY_MS
@@ -63,12 +64,42 @@ export class MqttClient {
     constructor(
         private readonly broker: Broker,
         private readonly session: Session,
-        private readonly listener: MqttListener,
     ) {}
 
     /** Publishes the joined pieces at QoS 0, or drops them while there is no connection. */
     async publish(topic: string, payload: string[], retain: boolean): Promise<void> {
         if (this.connection) await this.connection.send(publishPacket(topic, payload, retain))
+    }
+
+    /** Publishes and retains a payload too long to keep. `piece` has to give the same each time. */
+    async stream(topic: string, count: number, piece: (index: number) => string): Promise<void> {
+        const connection = this.connection
+        if (!connection) return
+        await connection.lock.acquire(false)
+        try {
+            let length = 0
+            for (let i = 0; i < count; i++) {
+                length += piece(i).byteLength
+                await ds.sleep(0)
+            }
+            await connection.write(publishStart(topic, length, true, 0))
+            for (let i = 0; i < count; i++) {
+                await connection.write(piece(i))
+                await ds.sleep(0)
+            }
+        } finally {
+            await connection.lock.release()
+        }
+    }
+
+    /** Publishes at QoS 1, once. Listeners hear of the acknowledgement. */
+    async publishAcknowledged(packetId: number, topic: string, payload: string): Promise<void> {
+        const packet = acknowledgedPacket(packetId, topic, payload)
+        if (this.connection) await this.connection.send([packet])
+    }
+
+    async ping(): Promise<void> {
+        if (this.connection) await this.connection.ping()
     }
 
     /** Holds for this connection only. */
@@ -81,6 +112,7 @@ export class MqttClient {
         const { host, port, tls } = this.broker
         let socket: Socket | undefined
         let stableAt = Infinity
+        let reason = ""
         try {
             const proto = tls ? "tls" : "tcp"
             socket = await connect({ host, port, proto, timeout: CONNECT_TIMEOUT_MS })
@@ -89,10 +121,12 @@ export class MqttClient {
             await this.serve(connection)
         } catch (error) {
             if (ds.millis() >= stableAt) this.retryMs = FIRST_RETRY_MS
-            console.warn(`MQTT: ${(error as Error).message}; next try in ${this.retryMs / 1000} s`)
+            reason = (error as Error).message
+            console.warn(`MQTT: ${reason}; next try in ${this.retryMs / 1000} s`)
         }
         this.connection = undefined
-        this.listener.onDisconnect()
+        for (const listener of this.listeners)
+            if (listener.onDisconnect) listener.onDisconnect(reason)
         if (socket) await socket.close()
         await ds.sleep(this.retryMs)
         this.retryMs = Math.min(2 * this.retryMs, LONGEST_RETRY_MS)
@@ -100,9 +134,13 @@ export class MqttClient {
 
     private async logIn(socket: Socket): Promise<Connection> {
         if (!this.login) this.login = await readLogin()
+        const listeners = this.listeners
         const connection = new Connection(
             socket,
             this.session.keepAliveSeconds * 1000,
+            () => {
+                for (const listener of listeners) if (listener.onPing) listener.onPing()
+            },
             this.broker.pacer,
         )
         await connection.send([connectPacket(this.session, this.login)])
@@ -115,31 +153,28 @@ export class MqttClient {
 
     private async serve(connection: Connection): Promise<void> {
         this.connection = connection
-        await this.listener.onConnect()
+        for (const listener of this.listeners) if (listener.onConnect) await listener.onConnect()
         for (;;) {
-            const packet = await connection.receive(
-                BEFORE_PAYLOAD + MAX_PAYLOAD_BYTES,
-                BEFORE_PAYLOAD,
-            )
-            if ((packet.header & 0xf0) === PUBLISH) await this.deliver(packet)
-            else if (packet.header === SUBACK && packet.body[2] === SUBSCRIPTION_REFUSED) {
-                console.warn("MQTT: the broker refused a subscription, so commands will not arrive")
+            for (let count = 0; count < PACKETS_PER_YIELD; count++) {
+                const limit = BEFORE_PAYLOAD + MAX_PAYLOAD_BYTES
+                await this.deliver(await connection.receive(limit, BEFORE_PAYLOAD))
             }
-            // Many packets can come in one read, and the VM ends a program that never yields.
             await ds.sleep(0)
         }
     }
 
-    private async deliver({ header, body, length }: Packet): Promise<void> {
-        const topicLength = (body[0] << 8) | body[1]
-        // Subscriptions are at QoS 0, yet aedes sends retained messages at their own, with an id.
-        const payloadAt = 2 + topicLength + (header & QOS_BITS ? 2 : 0)
-        if (payloadAt > length) throw new Error("the broker sent a malformed packet")
-        if (topicLength > MAX_TOPIC_BYTES) return
-        await this.listener.onMessage({
-            topic: body.slice(2, 2 + topicLength).toString(),
-            payload: length - payloadAt > MAX_PAYLOAD_BYTES ? undefined : body.slice(payloadAt),
-            retained: (header & RETAIN) !== 0,
-        })
+    private async deliver(packet: Packet): Promise<void> {
+        const { header, body } = packet
+        if (header === SUBACK && body[2] === SUBSCRIPTION_REFUSED) {
+            console.warn("MQTT: the broker refused a subscription, so commands may not arrive")
+        }
+        const message = (header & 0xf0) === PUBLISH ? readMessage(packet) : undefined
+        for (const listener of this.listeners) {
+            if (message && listener.onMessage) await listener.onMessage(message)
+            if (header === PINGRESP && listener.onPong) listener.onPong()
+            if (header === PUBACK && listener.onAcknowledge) {
+                await listener.onAcknowledge((body[0] << 8) | body[1])
+            }
+        }
     }
 }

@@ -2,10 +2,15 @@ import * as ds from "@devicescript/core"
 import { Socket } from "@devicescript/net"
 import { Lock } from "../../lock"
 import { Pacer } from "./pacer"
-import { PINGREQ } from "./packets"
+import { Piece, PINGREQ } from "./packets"
 
 /** `Socket.send` waits 10 ms before it throws on a full queue, so this is 0.3 s of patience. */
 const SEND_TRIES = 30
+
+/** What may wait unread. The runtime takes all that arrives, until the heap is full. */
+const MOST_UNREAD_BYTES = 4500
+const BUFFER_OVERHEAD = 24
+export const FLOODED = "messages came faster than the gateway can read them"
 
 const NOTHING = hex``
 
@@ -24,29 +29,42 @@ export class Connection {
     private heardAt = ds.millis()
     private pingedAt = ds.millis()
     private failure?: Error
-    private readonly lock = new Lock()
+    /** A wait for the queue must not let another fiber's packet in between two pieces. */
+    readonly lock = new Lock()
 
     constructor(
         private readonly socket: Socket,
         private readonly keepAliveMs: number,
+        private readonly onPing: () => void,
         private readonly pacer?: Pacer,
-    ) {}
+    ) {
+        const self = this
+        socket.onmessage.subscribe(async () => await self.limitUnread())
+    }
 
     /** Sends one packet. Never throws: a failure ends the connection, and `receive` reports it. */
-    async send(pieces: (Buffer | string)[]): Promise<void> {
-        // A wait for the queue must not let another fiber's packet in between two pieces.
+    async send(pieces: Piece[]): Promise<void> {
         await this.lock.acquire(false)
-        let tries = 0
-        for (let sent = 0; sent < pieces.length && !this.failure;) {
-            if (this.pacer) await this.pacer.makeRoom(pieces[sent])
+        for (const piece of pieces) await this.write(piece)
+        await this.lock.release()
+    }
+
+    /** Only for the holder of the lock. */
+    async write(piece: Piece): Promise<void> {
+        if (this.pacer) await this.pacer.makeRoom(piece)
+        for (let tries = 1; !this.failure; tries++) {
             try {
-                await this.socket.send(pieces[sent])
-                sent++
+                return await this.socket.send(piece)
             } catch (error) {
-                if (++tries === SEND_TRIES) this.failure = error as Error
+                if (tries === SEND_TRIES) this.failure = error as Error
             }
         }
-        await this.lock.release()
+    }
+
+    async ping(): Promise<void> {
+        this.pingedAt = ds.millis()
+        this.onPing()
+        await this.send([PINGREQ])
     }
 
     /** The next packet; of one over `limit`, the first `start` bytes. Throws at the end. */
@@ -72,6 +90,17 @@ export class Connection {
         return { header, body, length }
     }
 
+    // Dropping some of a stream would garble the rest, so the connection has to go.
+    private async limitUnread(): Promise<void> {
+        const unread = (this.socket as unknown as { buffers: Buffer[] }).buffers
+        let bytes = 0
+        for (const buffer of unread) bytes += buffer.length + BUFFER_OVERHEAD
+        if (bytes <= MOST_UNREAD_BYTES) return
+        this.failure = new Error(FLOODED)
+        unread.insert(0, -unread.length)
+        await this.socket.close()
+    }
+
     private async nextByte(): Promise<number> {
         await this.fill()
         return this.chunk[this.offset++]
@@ -82,10 +111,7 @@ export class Connection {
         while (this.offset >= this.chunk.length) {
             // Frees the last segment, as the next may need its place.
             this.chunk = NOTHING
-            if (ds.millis() >= this.pingedAt + this.keepAliveMs / 2) {
-                this.pingedAt = ds.millis()
-                await this.send([PINGREQ])
-            }
+            if (ds.millis() >= this.pingedAt + this.keepAliveMs / 2) await this.ping()
             if (this.failure) throw this.failure
             const deadAt = this.heardAt + this.keepAliveMs
             const wakeAt = Math.min(deadAt, this.pingedAt + this.keepAliveMs / 2)

@@ -4,10 +4,17 @@ import { Fault } from "../../faults"
 import { startLoop } from "../../fibers"
 import { Gateway } from "../../gateway/gateway"
 import { Output } from "../../gateway/output"
-import { Broker, Message, MqttClient, MqttListener } from "./client"
-import { channelsPayload, errorPayload, parseCommand } from "./payloads"
+import { Broker, MqttClient, MqttListener } from "./client"
+import { FLOODED } from "./connection"
+import { Message } from "./message"
+import { channelsPayload, parseCommand, quoteFault } from "./payloads"
 
 const SET = "/set"
+
+// Twenty commands a second, after a burst of a hundred.
+const COMMAND_COST_MS = 50
+const BURST_MS = 100 * COMMAND_COST_MS
+const BETWEEN_FLOOD_ERRORS_MS = 1000
 
 export interface MqttOptions extends Broker {
     /** The topic level after `fieldgate/`. */
@@ -19,23 +26,31 @@ export interface MqttOptions extends Broker {
 export class MqttOutput implements Output, MqttListener {
     /** Logged in, and done with clearing what the broker retained. */
     connected = false
-    private readonly client: MqttClient
-    private readonly prefix: string
+    readonly client: MqttClient
+    readonly gatewayId: string
+    readonly prefix: string
+    /** When the commands taken so far are paid for. */
+    private paidAt = 0
+    private floodToldAt = -Infinity
+    private wasFlooded = false
 
     constructor(
         private readonly gateway: Gateway,
         options: MqttOptions,
     ) {
         const { gatewayId, keepAliveSeconds } = options
+        this.gatewayId = gatewayId
         this.prefix = `fieldgate/${gatewayId}/`
         const clientId = `fieldgate-${gatewayId}`
         const will = { topic: `${this.prefix}bridge/state`, payload: "offline" }
         const session = { clientId, keepAliveSeconds, will }
-        this.client = new MqttClient(options, session, this)
+        this.client = new MqttClient(options, session)
     }
 
     start(): void {
         const client = this.client
+        // After the other listeners, for the sake of the order in `onConnect`.
+        client.listeners.push(this)
         startLoop(async () => await client.runOnce())
     }
 
@@ -54,18 +69,19 @@ export class MqttOutput implements Output, MqttListener {
     }
 
     async error(deviceName: string, fault: Fault): Promise<void> {
-        await this.client.publish(`${this.prefix}${deviceName}/error`, [errorPayload(fault)], false)
+        const payload = `{"error":${quoteFault(fault)}}`
+        await this.client.publish(`${this.prefix}${deviceName}/error`, [payload], false)
     }
 
     // What the broker retains may be from long ago. Each device is offline until it is read again.
     async onConnect(): Promise<void> {
-        for (const roster of this.gateway.rosters()) {
-            for (const device of roster.devices) {
-                await this.retain(`${device.name}/availability`, ["offline"])
-                // The VM ends a program that computes too long.
-                await ds.sleep(1)
-            }
+        for (const device of this.gateway.devices()) {
+            await this.retain(`${device.name}/availability`, ["offline"])
+            // The VM ends a program that computes too long.
+            await ds.sleep(1)
         }
+        if (this.wasFlooded) await this.error("bridge", `commands were lost: ${FLOODED}`)
+        this.wasFlooded = false
         // Last, because nothing is read until this returns, and a retained message may be huge.
         await this.client.subscribe(`${this.prefix}+${SET}`)
         await this.retain("bridge/state", ["online"])
@@ -73,7 +89,8 @@ export class MqttOutput implements Output, MqttListener {
         this.gateway.refresh()
     }
 
-    onDisconnect(): void {
+    onDisconnect(reason: string): void {
+        if (reason === FLOODED) this.wasFlooded = true
         this.connected = false
     }
 
@@ -88,13 +105,21 @@ export class MqttOutput implements Output, MqttListener {
     }
 
     private submit(deviceName: string, { payload, retained }: Message): Fault | undefined {
+        const now = ds.millis()
+        if (this.paidAt >= now + BURST_MS) {
+            // An error for each would be a flood of our own.
+            if (now < this.floodToldAt + BETWEEN_FLOOD_ERRORS_MS) return undefined
+            this.floodToldAt = now
+            return "there are over 20 commands a second, and the rest are dropped"
+        }
         if (retained) return "it was retained, and may be old"
+        this.paidAt = Math.max(this.paidAt, now) + COMMAND_COST_MS
         if (!payload) return "it is over 1 KB"
         const command = parseCommand(payload)
         return typeof command === "string" ? command : this.gateway.command(deviceName, command)
     }
 
-    private async retain(subtopic: string, payload: string[]): Promise<void> {
+    async retain(subtopic: string, payload: string[]): Promise<void> {
         await this.client.publish(this.prefix + subtopic, payload, true)
     }
 }

@@ -4,7 +4,9 @@ import { Login } from "./login"
 // Packet types, as the high nibble of the first byte.
 export const CONNACK = 0x20
 export const PUBLISH = 0x30
+export const PUBACK = 0x40
 export const SUBACK = 0x90
+export const PINGRESP = 0xd0
 const CONNECT = 0x10
 const SUBSCRIBE = 0x82
 
@@ -12,6 +14,7 @@ const SUBSCRIBE = 0x82
 export const PIECE_BYTES = 256
 
 export const RETAIN = 0x01
+const QOS_1 = 0x02
 export const PINGREQ = hex`c0 00`
 
 const PROTOCOL_NAME_AND_LEVEL = hex`0004 4d515454 04`
@@ -21,6 +24,8 @@ const CLEAN_SESSION = 0x02
 const RETAINED_WILL = 0x24
 const HAS_PASSWORD = 0x40
 const HAS_USERNAME = 0x80
+
+export type Piece = Buffer | string
 
 export interface Session {
     clientId: string
@@ -83,28 +88,30 @@ export function subscribePacket(packetId: number, filter: string): Buffer {
     return joinPacket(SUBSCRIBE, [twoBytes(packetId), prefixed(filter), Buffer.alloc(1)])
 }
 
-/** At QoS 0, as pieces to send in turn. A short packet is a single one, and one TCP segment. */
-export function publishPacket(
-    topic: string,
-    payload: string[],
-    retain: boolean,
-): (Buffer | string)[] {
+export function acknowledgedPacket(packetId: number, topic: string, payload: string): Buffer {
+    return joinPacket(PUBLISH | QOS_1, [prefixed(topic), twoBytes(packetId), Buffer.from(payload)])
+}
+
+/** A message at QoS 0 up to its payload, with `room` bytes after that. */
+export function publishStart(topic: string, length: number, retain: boolean, room: number): Buffer {
     const topicLength = topic.byteLength
-    let payloadLength = 0
-    for (const piece of payload) payloadLength += piece.byteLength
-    const isShort = payload.length === 1 && payloadLength <= PIECE_BYTES
-    const kept = 2 + topicLength + (isShort ? payloadLength : 0)
-    const packet = allocPacket(
-        retain ? PUBLISH | RETAIN : PUBLISH,
-        2 + topicLength + payloadLength,
-        kept,
-    )
+    const kept = 2 + topicLength + room
+    const packet = allocPacket(retain ? PUBLISH | RETAIN : PUBLISH, 2 + topicLength + length, kept)
     const topicAt = packet.length - kept + 2
     packet[topicAt - 2] = topicLength >> 8
     packet[topicAt - 1] = topicLength & 0xff
     packet.blitAt(topicAt, topic, 0, topicLength)
-    const pieces: (Buffer | string)[] = [packet]
-    if (isShort) packet.blitAt(topicAt + topicLength, payload[0], 0, payloadLength)
+    return packet
+}
+
+/** At QoS 0, as pieces to send in turn. A short packet is a single one, and one TCP segment. */
+export function publishPacket(topic: string, payload: string[], retain: boolean): Piece[] {
+    let length = 0
+    for (const piece of payload) length += piece.byteLength
+    const isShort = payload.length === 1 && length <= PIECE_BYTES
+    const packet = publishStart(topic, length, retain, isShort ? length : 0)
+    const pieces: Piece[] = [packet]
+    if (isShort) packet.blitAt(packet.length - length, payload[0], 0, length)
     else pieces.pushRange(payload)
     return pieces
 }

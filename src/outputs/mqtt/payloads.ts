@@ -8,28 +8,46 @@ const OPEN_BRACE = 0x7b
 const OPEN_BRACKET = 0x5b
 const NOT_A_COMMAND = 'a command is a flat JSON object, such as {"relay0":"ON"}'
 
+/** `text` as a JSON string. Names hold no control characters, so two escapes are enough. */
+export function quote(text: string): string {
+    return `"${escapeAll(escapeAll(text, "\\"), '"')}"`
+}
+
+function escapeAll(text: string, special: string): string {
+    for (let at = text.indexOf(special); at >= 0; at = text.indexOf(special, at + 2)) {
+        text = `${text.slice(0, at)}\\${text.slice(at)}`
+    }
+    return text
+}
+
+/** A member of a JSON object with a comma before it, or nothing if there is no text. */
+export function member(key: string, text: string | undefined): string {
+    return text ? `,"${key}":${quote(text)}` : ""
+}
+
 export function channelsPayload(channels: Channel[]): string[] {
     const pieces: string[] = []
     let piece = "{"
     for (let i = 0; i < channels.length; i++) {
-        const { key, kind, unit, writable } = channels[i]
-        const extras = (unit ? `,"unit":"${unit}"` : "") + (writable ? `,"writable":true` : "")
-        const member = `${i > 0 ? "," : ""}"${key}":{"kind":"${kind}"${extras}}`
-        if (piece.byteLength + member.byteLength > PIECE_BYTES) {
+        const { key, kind, unit, writable, name } = channels[i]
+        const extras =
+            member("unit", unit) + (writable ? `,"writable":true` : "") + member("name", name)
+        const entry = `${i > 0 ? "," : ""}"${key}":{"kind":"${kind}"${extras}}`
+        if (piece.byteLength + entry.byteLength > PIECE_BYTES) {
             pieces.push(piece)
             piece = ""
         }
-        piece += member
+        piece += entry
     }
     pieces.push(`${piece}}`)
     return pieces
 }
 
 /** A fault may quote a command's key. Anything but printable ASCII in it becomes `?`. */
-export function errorPayload(fault: Fault): string {
+export function quoteFault(fault: Fault): string {
     const text = Buffer.from(fault.slice(0, MAX_ERROR_LENGTH))
     for (let i = 0; i < text.length; i++) if (text[i] < 0x20 || text[i] > 0x7e) text[i] = 0x3f
-    return JSON.stringify({ error: text.toString() })
+    return JSON.stringify(text.toString())
 }
 
 export function parseCommand(payload: Buffer): Command | Fault {

@@ -1,12 +1,16 @@
 // An upper bound on the heap that a site needs. The figures come from holding heap back from
 // sites in the VM until they failed, and test/image/budget.test.ts holds the firmware to them.
-import type { Protocol, Site } from "../site/site.js"
+import { m5000CaptureBytes } from "./serial-limits.js"
+import type { Protocol, Site } from "./site.js"
+
+export const HEAP_BYTES = 64 * 1024
 
 /** 10 KB that lasts, and the 16 KB of garbage that the VM lets gather between collections. */
 const BASE = 26 * 1024
 const PER_BUS = 2800
 /** The capture buffers that all RS485 buses share. */
 const RS485 = 7 * 1024
+const SPARE_CAPTURE = 3712
 const DISPLAY = 3584
 const WAVEFORM_CACHE = 6400
 
@@ -29,4 +33,15 @@ export function estimateHeap({ buses, display }: Site): number {
         (buses.some(bus => bus.serial) ? RS485 : 0) +
         (display ? DISPLAY : 0)
     )
+}
+
+/**
+ * What the RS485 buses may take for captures that fit their answers, where the firmware's own
+ * figure would be too much. An M5000's capture also serves a slow Modbus device.
+ */
+export function spareCaptureBytes({ board, buses }: Site): number | undefined {
+    const needs = buses.flatMap(({ protocol, serial }) =>
+        protocol === "m5000" && serial ? [m5000CaptureBytes(board.chip, serial.baud)] : [],
+    )
+    return needs.length > 0 ? Math.min(SPARE_CAPTURE, Math.max(...needs)) : undefined
 }

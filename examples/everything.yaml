@@ -1,0 +1,59 @@
+# yaml-language-server: $schema=../site.schema.json
+# The devices of plant.yaml with every feature on. The size budgets are measured on this site.
+gateway: { id: plant1, board: pico_w }
+mqtt: { url: "mqtt://broker.lan", backlog: 128 }
+jacdac: all
+display: { model: SSD1306 }
+buses:
+  analog:
+    protocol: modbus
+    devices:
+      tanks:
+        model: S3100
+        address: 18
+        channels:
+          ch3:
+            name: Boiler pressure
+            scale: { from: 4-20 mA, to: 0-6 bar }
+            filter: 5s
+            deadband: 0.05
+            high: 5
+            hysteresis: 0.2
+        simulate:
+          ch1: { unit: 0-5V, value: 2.88 }
+          ch2: { unit: 0-10V }
+          ch3: { unit: 4-20mA }
+          ch4: { unit: percent }
+          ch5: { unit: on-off, value: "ON" }
+          ch6: { unit: celsius, value: -10 }
+          ch8: disabled
+  cold:
+    protocol: m5000
+    devices:
+      store:
+        model: M5000
+        address: 7
+        interval: 2s
+        channels:
+          probe2: { name: Freezer, high: -15, low: -25, hysteresis: 1 }
+        simulate: { probe1: 4.5, probe2: -18.25 }
+  hall:
+    protocol: itu
+    devices:
+      climate: { model: MD9901, address: 0, simulate: { temperature: -10.5, humidity: 45 } }
+      doors: { model: MD9904, address: 1 }
+      pumps:
+        model: MD9905
+        address: 3
+        channels:
+          relay0: { name: Sump pump, safe: "OFF", maxOn: 20min, afterModuleRestart: restore }
+      fans: { model: MD9906, address: 4, simulate: { in0: "ON", relay1: "ON" } }
+      pressures: { model: MD9911, address: 5, simulate: { ch2: 2.766 } }
+  level:
+    protocol: m5s
+    devices:
+      sump: { model: M5S-AIV03010C4, simulate: { value: 5 } }
+  flow:
+    protocol: m5s
+    devices:
+      inlet: { model: M5S-AIA03020C4 }

@@ -1,0 +1,59 @@
+// The part of an entry file that says where readings go.
+import type { BrokerAddress } from "./broker-url.js"
+import { relayRules } from "./channel-settings.js"
+import type { Site } from "./site.js"
+import { literal, type Source } from "./source.js"
+
+/** Returns the argument, if any, by which others follow the broker's connection. */
+export function addOutputs(source: Source, site: Site, broker?: BrokerAddress): string[] {
+    const start = (file: string, name: string, ...args: string[]): void =>
+        source.add(source.call(file, name, "gateway", ...args))
+    const link = broker ? ["mqtt"] : []
+    if (broker) {
+        const { discoveryPrefix, backlog, healthMs } = site.mqtt
+        source.add(`const mqtt = ${mqttOutput(source, site, broker)}`)
+        if (discoveryPrefix) {
+            start(
+                "outputs/home-assistant/discovery",
+                "startDiscovery",
+                "mqtt",
+                literal(discoveryPrefix),
+            )
+        }
+        source.add("gateway.addOutput(mqtt)")
+        const lost = backlog
+            ? [
+                  source.call(
+                      "outputs/mqtt/backlog",
+                      "startBacklog",
+                      "gateway",
+                      "mqtt",
+                      literal(backlog),
+                  ),
+              ]
+            : []
+        start("outputs/mqtt/health-report", "startHealthReport", "mqtt", literal(healthMs), ...lost)
+    } else {
+        source.add(`gateway.addOutput(${source.construct("outputs/log-output", "LogOutput")})`)
+    }
+    const { jacdac } = site
+    if (jacdac)
+        start(
+            "outputs/jacdac/jacdac",
+            "startJacdac",
+            ...(jacdac.chosen ? [literal(jacdac.chosen)] : []),
+        )
+    const rules = relayRules(site)
+    if (rules.length > 0) start("channels/relay-guard", "startRelayGuard", literal(rules), ...link)
+    return link
+}
+
+/** The broker's login is not part of the program: it is in the settings. */
+function mqttOutput(source: Source, site: Site, { host, port, tls }: BrokerAddress): string {
+    const { keepAliveSeconds } = site.mqtt
+    let options = literal({ host, port, tls, gatewayId: site.id, keepAliveSeconds })
+    if (site.board.name === "pico_w") {
+        options = `Object.assign(${options}, { pacer: ${source.construct("outputs/mqtt/pacer", "Pacer")} })`
+    }
+    return source.construct("outputs/mqtt/mqtt-output", "MqttOutput", "gateway", options)
+}

@@ -1,0 +1,64 @@
+// Which channels a site serves over Jacdac.
+import { z } from "zod"
+import { channelFacts, noSuchChannel } from "./channel-rules.js"
+import { expecting, oneOf, suggestion } from "./fields.js"
+import { MODELS } from "./models.js"
+import type { Problem } from "./problem.js"
+import type { Site, SiteDevice } from "./site.js"
+
+export const MOST_SERVICES = 48
+
+export const jacdacSchema = z
+    .union(
+        [oneOf(["all", "none"]), z.array(z.string()).min(1)],
+        expecting("all, none, or a list such as [pumps, tanks/ch1]"),
+    )
+    .optional()
+    .describe("The channels to serve: all, none, or a list of device and device/channel")
+
+function alarmKeys({ channels = {} }: SiteDevice): string[] {
+    return Object.entries(channels).flatMap(([key, channel]) =>
+        (["high", "low"] as const).filter(side => side in channel).map(side => `${key}_${side}`),
+    )
+}
+
+/** The keys that the site alone tells of. A device may report more, as an M5000 does. */
+export function knownKeys(device: SiteDevice): string[] {
+    const keys = Object.keys({ ...MODELS[device.model].channels, ...device.channels })
+    return [...keys, ...alarmKeys(device)]
+}
+
+/** How many services `chosen` comes to, or all channels do. A device has one at least. */
+export function countServices({ buses }: Site, chosen?: string[]): number {
+    const count = (device: SiteDevice): number =>
+        !chosen || chosen.includes(device.name)
+            ? Math.max(1, knownKeys(device).length)
+            : new Set(chosen.filter(entry => entry.startsWith(`${device.name}/`))).size
+    return buses.flatMap(bus => bus.devices).reduce((sum, device) => sum + count(device), 0)
+}
+
+export function* checkJacdac(site: Site): Generator<Problem> {
+    if (!site.jacdac) return
+    const { chosen } = site.jacdac
+    const devices = site.buses.flatMap(bus => bus.devices)
+    for (const [index, entry] of (chosen ?? []).entries()) {
+        const [name, key] = entry.split(/\/(.*)/s)
+        const device = devices.find(other => other.name === name)
+        const path = ["jacdac", index]
+        if (!device) {
+            const names = devices.map(other => other.name)
+            yield { path, message: `there is no such device. ${suggestion(name, names)}` }
+        } else if (
+            key !== undefined &&
+            !channelFacts(device, key) &&
+            !alarmKeys(device).includes(key)
+        ) {
+            yield { path, message: noSuchChannel(device, key) }
+        }
+    }
+    const count = countServices(site, chosen)
+    if (count > MOST_SERVICES) {
+        const message = `these are ${count} channels, and Jacdac serves ${MOST_SERVICES}. List the ones you need, such as [pumps, tanks/ch1].`
+        yield { path: ["jacdac"], message }
+    }
+}

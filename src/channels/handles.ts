@@ -1,0 +1,93 @@
+// How a user's own code reads a channel and sets a relay.
+import * as ds from "@devicescript/core"
+import { Device, onOff, Reading, Value } from "../devices/device"
+import { Fault } from "../faults"
+import { startLoop } from "../fibers"
+import { checkOutcome } from "../gateway/commands"
+import { Gateway } from "../gateway/gateway"
+import { Output } from "../gateway/output"
+
+/** Follows one channel. Its value is null until it is read, and while it is faulty or offline. */
+abstract class Handle<T> implements Output {
+    value: T | null = null
+    private readonly sleepers: ds.Fiber[] = []
+
+    constructor(
+        protected readonly gateway: Gateway,
+        protected readonly deviceName: string,
+        protected readonly key: string,
+    ) {
+        if (!gateway.devices().some(device => device.name === deviceName)) {
+            throw new Error(`there is no device ${deviceName}`)
+        }
+        gateway.addOutput(this)
+    }
+
+    protected abstract convert(value: Value | undefined): T | null
+
+    /**
+     * Calls `handler` with the first value and after each change. It runs in a fiber of its own,
+     * so it may wait or throw. A handler that is still busy gets only the latest value.
+     */
+    subscribe(handler: (value: T | null) => void | Promise<void>): void {
+        const self = this
+        let handled: T | null = null
+        startLoop(async () => {
+            if (self.value === handled) {
+                self.sleepers.push(ds.Fiber.self())
+                await ds.suspend()
+            } else {
+                handled = self.value
+                await handler(handled)
+            }
+        })
+    }
+
+    async describe(device: Device): Promise<void> {
+        const key = this.key
+        if (device.name !== this.deviceName) return
+        if (device.channels().some(channel => channel.key === key)) return
+        await this.gateway.report(device.name, `a script uses ${key}, and there is no such channel`)
+    }
+
+    async reading(device: Device, reading: Reading): Promise<void> {
+        if (device.name === this.deviceName) this.update(this.convert(reading[this.key]))
+    }
+
+    async availability(device: Device, online: boolean): Promise<void> {
+        if (device.name === this.deviceName && !online) this.update(null)
+    }
+
+    private update(value: T | null): void {
+        if (value === this.value) return
+        this.value = value
+        while (this.sleepers.length) this.sleepers.pop()?.resume(true)
+    }
+}
+
+/** A channel that measures, in its unit. */
+export class Sensor extends Handle<number> {
+    protected convert(value: Value | undefined): number | null {
+        return typeof value === "number" ? value : null
+    }
+}
+
+/** An input or an alarm. */
+export class Contact extends Handle<boolean> {
+    protected convert(value: Value | undefined): boolean | null {
+        return typeof value === "string" ? value === "ON" : null
+    }
+}
+
+export class Relay extends Contact {
+    /** Waits until the relay is read back. Returns why it did not switch, if it did not. */
+    async set(on: boolean): Promise<Fault | undefined> {
+        const command = { [this.key]: onOff(on ? 1 : 0) }
+        const refusal = this.gateway.command(this.deviceName, command, ds.Fiber.self())
+        if (!refusal) return checkOutcome(command, (await ds.suspend()) as Reading | Fault)
+        await this.gateway.report(this.deviceName, `command refused: ${refusal}`)
+        // The caller may well try again at once, and the VM ends a program that never yields.
+        await ds.sleep(1)
+        return refusal
+    }
+}

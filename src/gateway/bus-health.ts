@@ -1,0 +1,66 @@
+import * as ds from "@devicescript/core"
+import { Reading } from "../devices/device"
+import { Fault, UNCONFIRMED } from "../faults"
+import { Tally } from "../protocols/tally"
+
+/** In place of a device's index: for what concerns no single device. */
+export const WHOLE_BUS = -1
+
+// A row of 32-bit numbers for the bus, then one for each device.
+export const EXCHANGES = 0
+export const TIMEOUTS = 4
+export const CHECK_FAILURES = 8
+export const CYCLE_MS = 12
+const READ_AT = 16
+const ROW_BYTES = 20
+
+/** A bus's counters, and each device's share of them. */
+export class BusHealth {
+    /** While set, the figures stand still and the bus waits. */
+    isFrozen = false
+    /** The last of the bus, then of each device. */
+    readonly errors: (Fault | undefined)[] = []
+    private readonly rows: Buffer
+
+    constructor(
+        private readonly tally: Tally,
+        devices: number,
+    ) {
+        this.rows = Buffer.alloc((devices + 1) * ROW_BYTES)
+        this.errors.insert(0, devices + 1)
+    }
+
+    figure(index: number, column: number): number {
+        return this.rows.getAt((index + 1) * ROW_BYTES + column, "u32")
+    }
+
+    async polled(index: number, result: Reading | Fault): Promise<void> {
+        if (typeof result === "string") return await this.note(index, result)
+        await this.note(index, undefined)
+        const rows = this.rows
+        const row = (index + 1) * ROW_BYTES
+        const now = ds.millis()
+        const before = rows.getAt(row + READ_AT, "u32")
+        if (before > 0) rows.setAt(row + CYCLE_MS, "u32", now - before)
+        rows.setAt(row + READ_AT, "u32", now)
+    }
+
+    /** Books all exchanges since the last note to one device. */
+    async note(index: number, fault: Fault | undefined): Promise<void> {
+        while (this.isFrozen) await ds.sleep(1)
+        const { exchanges, timeouts, checkFailures } = this.tally
+        const row = (index + 1) * ROW_BYTES
+        // Most polls are one exchange that went well, and then there is nothing more to book.
+        if (book(this.rows, row, EXCHANGES, exchanges) === 1 && !fault) return
+        book(this.rows, row, TIMEOUTS, timeouts)
+        book(this.rows, row, CHECK_FAILURES, checkFailures)
+        if (fault && fault !== UNCONFIRMED) this.errors[0] = this.errors[index + 1] = fault
+    }
+}
+
+function book(rows: Buffer, row: number, column: number, total: number): number {
+    const added = (total - rows.getAt(column, "u32")) & 0x7fffffff
+    rows.setAt(row + column, "u32", rows.getAt(row + column, "u32") + added)
+    rows.setAt(column, "u32", total)
+    return added
+}

@@ -1,0 +1,116 @@
+import * as ds from "@devicescript/core"
+import { Device } from "../../devices/device"
+import { startLoop } from "../../fibers"
+import { Gateway } from "../../gateway/gateway"
+import { Lock } from "../../lock"
+import { Message } from "../mqtt/message"
+import { MqttOutput } from "../mqtt/mqtt-output"
+import { announceDevice, announceDiagnostics, announceGateway, configure, idOf } from "./announcer"
+import { BINARY_SENSOR, componentOf, SENSOR, SWITCH } from "./entities"
+import { openLedger } from "./ledger"
+
+const CHECK_MS = 500
+/** So that the gateways of a plant do not all answer Home Assistant at once. */
+const LONGEST_WAIT_MS = 3000
+
+/** In the ledger, an entity is its component's place in this list and then its key. */
+function components(): string[] {
+    return [SENSOR, BINARY_SENSOR, SWITCH]
+}
+
+/**
+ * Announces entities to Home Assistant, and removes those that are gone. Call this before the
+ * MqttOutput is added, so that a new unit is announced before a value in it.
+ */
+export function startDiscovery(gateway: Gateway, mqtt: MqttOutput, prefix = "homeassistant"): void {
+    const to = { mqtt, prefix, node: `fieldgate-${idOf(mqtt.gatewayId, 6)}` }
+    const replaceList = openLedger(mqtt)
+    /** One device at a time: each takes over 1 KB of heap while it is announced. */
+    const lock = new Lock()
+    /** Announced, and not yet compared with the ledger. */
+    const unchecked: Device[] = []
+    let announceAt = Infinity
+    let isNewConnection = false
+
+    async function announce(device: Device, online: boolean): Promise<void> {
+        if (!mqtt.connected) return
+        await lock.acquire(false)
+        try {
+            await announceDevice(to, device, online)
+        } finally {
+            await lock.release()
+        }
+        if (online && unchecked.indexOf(device) < 0) unchecked.push(device)
+    }
+
+    async function onConnect(): Promise<void> {
+        isNewConnection = true
+        await announceGateway(to)
+        await mqtt.client.subscribe(`${prefix}/status`)
+    }
+
+    async function onMessage({ topic, payload, retained }: Message): Promise<void> {
+        if (retained || topic !== `${prefix}/status` || payload?.toString() !== "online") return
+        announceAt = Math.min(announceAt, ds.millis() + Math.randomInt(LONGEST_WAIT_MS))
+    }
+
+    async function keepOnly(id: string, entities: string[]): Promise<void> {
+        await replaceList(id, entities, async entity => {
+            const component = components()[parseInt(entity[0])]
+            if (component) await configure(to, component, `${id}-${entity.slice(1)}`, [])
+        })
+    }
+
+    async function removeDevice(id: string): Promise<void> {
+        await keepOnly(id, [])
+        await announceDiagnostics(to, id)
+    }
+
+    /** In four lists, because 128 ids are too many for one. An id never changes its list. */
+    async function removeFormerDevices(): Promise<void> {
+        for (let list = 0; list < 4; list++) {
+            await replaceList(`devices${list}`, idsInList(gateway, list), removeDevice)
+        }
+    }
+
+    gateway.addOutput({
+        describe: async device => await announce(device, true),
+        availability: async (device, online) => {
+            if (!online) await announce(device, false)
+        },
+    })
+    mqtt.client.listeners.push({ onConnect, onMessage })
+    startLoop(async () => {
+        if (ds.millis() >= announceAt) {
+            announceAt = Infinity
+            await announceGateway(to)
+            gateway.refresh()
+        } else if (mqtt.connected && unchecked.length) {
+            const device = unchecked.shift() as Device
+            await keepOnly(idOf(device.name), entitiesOf(device))
+        } else if (mqtt.connected && isNewConnection) {
+            isNewConnection = false
+            await removeFormerDevices()
+        } else {
+            await ds.sleep(CHECK_MS)
+        }
+    })
+}
+
+function entitiesOf(device: Device): string[] {
+    const entities: string[] = []
+    for (const channel of device.channels()) {
+        if (!channel.disabled)
+            entities.push(components().indexOf(componentOf(channel)) + channel.key)
+    }
+    return entities
+}
+
+function idsInList(gateway: Gateway, list: number): string[] {
+    const ids: string[] = []
+    for (const device of gateway.devices()) {
+        const id = idOf(device.name)
+        if ((id.charCodeAt(0) & 3) === list) ids.push(id)
+    }
+    return ids
+}

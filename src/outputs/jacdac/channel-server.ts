@@ -1,0 +1,108 @@
+import * as ds from "@devicescript/core"
+import { Server } from "@devicescript/server"
+import { Command, Device, findChannel, onOff } from "../../devices/device"
+import { Gateway } from "../../gateway/gateway"
+import {
+    INTERVAL_MS,
+    NOT_READ_YET,
+    ROW_BYTES,
+    SAMPLES_LEFT,
+    ServiceTable,
+    STATUS,
+    wakeSender,
+} from "./service-table"
+
+export const PREFERRED_INTERVAL_MS = 1000
+const SHORTEST_INTERVAL_MS = 100
+
+// Jacdac's own status codes. It has none for a sensor that has failed.
+const INITIALIZING = 1
+const WAITING_FOR_INPUT = 4
+
+/**
+ * The registers of every service of one class. `serverAt` says which one is meant, and no method
+ * yields before it has used that. The spec decides which registers a client can reach.
+ */
+export class ChannelServer extends Server {
+    constructor(
+        spec: ds.ServiceSpec,
+        private readonly table: ServiceTable,
+        private readonly gateway: Gateway,
+    ) {
+        super(spec)
+    }
+
+    instanceName(): string {
+        const key = this.table.keys[this.serviceIndex]
+        const device = this.table.devices[this.serviceIndex] as Device
+        return `${device.name}/${findChannel(device.channels(), key)?.name ?? key}`
+    }
+
+    override statusCode(): [number, number] {
+        const status = this.table.rows[this.serviceIndex * ROW_BYTES + STATUS]
+        return [status === NOT_READ_YET ? INITIALIZING : status && WAITING_FOR_INPUT, status]
+    }
+
+    reading(): number | boolean | undefined {
+        return this.table.values[this.serviceIndex]
+    }
+
+    /** The state that was read back, not the one that was asked for. */
+    enabled(): number | boolean | undefined {
+        return this.reading()
+    }
+
+    async set_enabled(on: number | undefined): Promise<void> {
+        // A packet without its value must not pass for OFF.
+        if (on === undefined) return
+        const { name } = this.table.devices[this.serviceIndex] as Device
+        const command: Command = {}
+        command[this.table.keys[this.serviceIndex]] = onOff(on)
+        const refusal = this.gateway.command(name, command)
+        if (refusal) await this.gateway.report(name, `command refused: ${refusal}`)
+    }
+
+    minReading(): number | undefined {
+        return rangeOf(this.spec)?.[0]
+    }
+
+    maxReading(): number | undefined {
+        return rangeOf(this.spec)?.[1]
+    }
+
+    measurementName(): string {
+        return this.instanceName()
+    }
+
+    measurementType(): number {
+        return ds.DcVoltageMeasurementVoltageMeasurementType.Absolute
+    }
+
+    streamingSamples(): number {
+        return this.table.rows[this.serviceIndex * ROW_BYTES + SAMPLES_LEFT]
+    }
+
+    set_streamingSamples(count: number): void {
+        this.table.rows[this.serviceIndex * ROW_BYTES + SAMPLES_LEFT] = count
+        wakeSender(this.table)
+    }
+
+    streamingInterval(): number {
+        return this.table.rows.getAt(this.serviceIndex * ROW_BYTES + INTERVAL_MS, "u32")
+    }
+
+    set_streamingInterval(ms: number): void {
+        const interval = ms > SHORTEST_INTERVAL_MS ? ms : SHORTEST_INTERVAL_MS
+        this.table.rows.setAt(this.serviceIndex * ROW_BYTES + INTERVAL_MS, "u32", interval)
+        wakeSender(this.table)
+    }
+
+    streamingPreferredInterval(): number {
+        return PREFERRED_INTERVAL_MS
+    }
+}
+
+function rangeOf(spec: ds.ServiceSpec): number[] | undefined {
+    if (spec === ds.Humidity.spec) return [0, 100]
+    return spec === ds.Temperature.spec ? [-55, 150] : undefined
+}

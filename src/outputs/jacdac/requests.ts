@@ -1,0 +1,40 @@
+import * as ds from "@devicescript/core"
+import { describeError } from "../../fibers"
+import { serverAt, ServiceTable } from "./service-table"
+
+type WithServers = typeof ds & { _onServerPacket(packet: ds.Packet): Promise<void> }
+
+/**
+ * The runtime sends 50 packets a second, and every answer that waits for its turn holds a fiber.
+ * A client that asks all services at once would fill the heap. It asks again what goes unanswered.
+ */
+const MOST_WAITING = 4
+/** A write must not be crowded out by reads. It waits only to be told that it is not implemented. */
+const MOST_WAITING_WITH_WRITES = 8
+
+const READING_REGISTER = 0x101
+const ENABLED_REGISTER = 0x01
+
+/** Stands between the runtime and @devicescript/server. Call it once a server has been started. */
+export function screenRequests(table: ServiceTable): void {
+    const serve = (ds as WithServers)._onServerPacket
+    let waiting = 0
+    ;(ds as WithServers)._onServerPacket = async packet => {
+        if (waiting >= (packet.isRegSet ? MOST_WAITING_WITH_WRITES : MOST_WAITING)) return
+        const index = packet.serviceIndex
+        if (table.devices[index]) {
+            // With no value there is no answer. The library's, "not implemented", is final.
+            const isValue =
+                packet.regCode === READING_REGISTER || packet.regCode === ENABLED_REGISTER
+            if (packet.isRegGet && isValue && table.values[index] === undefined) return
+            serverAt(table, index)
+        }
+        waiting++
+        try {
+            await serve(packet)
+        } catch (error) {
+            console.error(describeError(error))
+        }
+        waiting--
+    }
+}

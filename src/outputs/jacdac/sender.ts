@@ -1,0 +1,90 @@
+import * as ds from "@devicescript/core"
+import { Server } from "@devicescript/server"
+import { startLoop } from "../../fibers"
+import { ChannelServer } from "./channel-server"
+import {
+    INTERVAL_MS,
+    ROW_BYTES,
+    SAMPLE_AT,
+    SAMPLES_LEFT,
+    serverAt,
+    ServiceTable,
+    wakeSender,
+} from "./service-table"
+
+// What there is to tell of a service, to be added to its index.
+export const STATUS_CHANGED = 0x00
+export const WENT_OFF = 0x40
+export const WENT_ON = 0x80
+const INDEX = 0x3f
+
+/** Room for news of every service. Beyond that, the registers still tell the truth. */
+const MOST_NEWS = 64
+/** An event goes out three times, and holds 500 bytes of heap until then. */
+const EVENT_MS = 75
+
+/**
+ * Sends events and streams samples, all from one fiber: the library takes one for each sensor.
+ * Returns the function that queues news.
+ */
+export function startSender(table: ServiceTable): (news: number) => void {
+    const queue = Buffer.alloc(MOST_NEWS)
+    let first = 0
+    let queued = 0
+    let streamed = 0
+
+    startLoop(async () => {
+        if (queued) {
+            const news = queue[first]
+            first = (first + 1) & (MOST_NEWS - 1)
+            queued--
+            return await sendNews(table, news)
+        }
+        const { rows, values } = table
+        const last = values.length - 1
+        const now = ds.millis()
+        let wait = Infinity
+        // In turn, because clients can ask for more than the runtime sends.
+        for (let i = 0; i < last; i++) {
+            streamed = streamed < last ? streamed + 1 : 1
+            const row = streamed * ROW_BYTES
+            if (!rows[row + SAMPLES_LEFT] || values[streamed] === undefined) continue
+            const sampleAt = rows.getAt(row + SAMPLE_AT, "u32")
+            wait = Math.min(wait, sampleAt + rows.getAt(row + INTERVAL_MS, "u32") - now)
+            if (wait > 0) continue
+            rows[row + SAMPLES_LEFT]--
+            rows.setAt(row + SAMPLE_AT, "u32", now)
+            return await sendValue(table, streamed, "reading")
+        }
+        table.sleeper = ds.Fiber.self()
+        await ds.suspend(wait)
+        table.sleeper = undefined
+    })
+
+    return news => {
+        if (queued < MOST_NEWS) queue[(first + queued++) & (MOST_NEWS - 1)] = news
+        wakeSender(table)
+    }
+}
+
+async function sendNews(table: ServiceTable, news: number): Promise<void> {
+    const index = news & INDEX
+    const server = serverAt(table, index) as ChannelServer
+    const spec = server.spec
+    if (news > INDEX && spec === ds.Relay.spec) return await sendValue(table, index, "enabled")
+    const packet =
+        news > INDEX
+            ? spec.lookup(news & WENT_ON ? "on" : "off").encode(undefined)
+            : spec.lookup("statusCodeChanged").encode(server.statusCode())
+    // A server of its own, whose index stays put while the event is repeated.
+    const source = new Server(spec)
+    source.serviceIndex = index
+    await source.sendEvent(packet)
+    await ds.sleep(EVENT_MS)
+}
+
+async function sendValue(table: ServiceTable, index: number, register: string): Promise<void> {
+    const server = serverAt(table, index)
+    const value = table.values[index]
+    if (value !== undefined) await server._send(server.spec.lookup(register).encode(value))
+}

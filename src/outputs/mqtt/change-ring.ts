@@ -1,0 +1,49 @@
+// The latest changes, in one buffer. They go by their number since the start.
+import * as ds from "@devicescript/core"
+import { Value } from "../../devices/device"
+
+// A change is the time, the numbers of its device and channel, and the value.
+const DEVICE_AT = 4
+const CHANNEL_AT = 5
+const VALUE_AT = 6
+export const CHANGE_BYTES = 14
+
+export interface Change {
+    at: number
+    device: number
+    channel: number
+    value: Value
+}
+
+function placeOf(ring: Buffer, change: number): number {
+    const offset = change * CHANGE_BYTES
+    return offset - Math.floor(offset / ring.length) * ring.length
+}
+
+export function putChange(
+    ring: Buffer,
+    change: number,
+    device: number,
+    channel: number,
+    value: Value,
+): void {
+    const at = placeOf(ring, change)
+    ring.setAt(at, "u32", ds.millis())
+    ring[at + DEVICE_AT] = device
+    ring[at + CHANNEL_AT] = channel
+    // What is not a number goes as a number that no reading has.
+    const number = value === "ON" ? Infinity : value === "OFF" ? -Infinity : (value ?? NaN)
+    ring.setAt(at + VALUE_AT, "f64", number)
+}
+
+export function getChange(ring: Buffer, change: number): Change {
+    const at = placeOf(ring, change)
+    const number = ring.getAt(at + VALUE_AT, "f64")
+    const contact = number === Infinity ? "ON" : number === -Infinity ? "OFF" : undefined
+    return {
+        at: ring.getAt(at, "u32"),
+        device: ring[at + DEVICE_AT],
+        channel: ring[at + CHANNEL_AT],
+        value: contact ?? (isNaN(number) ? null : number),
+    }
+}

@@ -1,0 +1,29 @@
+import { Packet } from "./connection"
+import { RETAIN } from "./packets"
+
+export const MAX_PAYLOAD_BYTES = 1024
+const MAX_TOPIC_BYTES = 300
+export const BEFORE_PAYLOAD = 2 + MAX_TOPIC_BYTES + 2
+
+const QOS_BITS = 0x06
+
+export interface Message {
+    topic: string
+    /** Undefined if it was over MAX_PAYLOAD_BYTES. */
+    payload?: Buffer
+    retained: boolean
+}
+
+/** Undefined if the topic is longer than any that is subscribed to. */
+export function readMessage({ header, body, length }: Packet): Message | undefined {
+    const topicLength = (body[0] << 8) | body[1]
+    // Subscriptions are at QoS 0, yet aedes sends retained messages at their own, with an id.
+    const payloadAt = 2 + topicLength + (header & QOS_BITS ? 2 : 0)
+    if (payloadAt > length) throw new Error("the broker sent a malformed packet")
+    if (topicLength > MAX_TOPIC_BYTES) return undefined
+    return {
+        topic: body.slice(2, 2 + topicLength).toString(),
+        payload: length - payloadAt > MAX_PAYLOAD_BYTES ? undefined : body.slice(payloadAt),
+        retained: (header & RETAIN) !== 0,
+    }
+}
