@@ -6,12 +6,15 @@ const ILLEGAL_FUNCTION = 1
 export const ILLEGAL_ADDRESS = 2
 export const ILLEGAL_VALUE = 3
 
-/** Modbus RTU framing, and functions 03 and 06. */
+/** Modbus RTU framing, and functions 03 and 06, and 04 for a model that has input registers. */
 export abstract class ModbusSlave extends SerialDevice {
     private frame: Character[] = []
 
     /** Undefined if there is no such register. */
     protected abstract readRegister(register: number, at: number): number | undefined
+
+    /** Undefined if there is no such register. Without this, function 04 is illegal. */
+    protected readInputRegister?(register: number, at: number): number | undefined
 
     /** Returns an exception code if the write is refused. */
     protected abstract writeRegister(register: number, value: number): number | undefined
@@ -48,11 +51,15 @@ export abstract class ModbusSlave extends SerialDevice {
             const exception = this.writeRegister(register, operand)
             return exception ? [code | 0x80, exception] : request.slice(1, 6)
         }
-        if (code !== 3) return [code | 0x80, ILLEGAL_FUNCTION]
+        if (code !== 3 && (code !== 4 || !this.readInputRegister))
+            return [code | 0x80, ILLEGAL_FUNCTION]
         if (operand < 1 || operand > 125) return [code | 0x80, ILLEGAL_VALUE]
         const reply = [code, operand * 2]
         for (let i = 0; i < operand; i++) {
-            const value = this.readRegister(register + i, at)
+            const value =
+                code === 3
+                    ? this.readRegister(register + i, at)
+                    : this.readInputRegister?.(register + i, at)
             if (value === undefined) return [code | 0x80, ILLEGAL_ADDRESS]
             reply.push((value >> 8) & 0xff, value & 0xff)
         }

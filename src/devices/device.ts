@@ -25,6 +25,7 @@ export interface Channel {
     deviceClass?: string
     unit?: string
     writable?: boolean
+    /** Switched off in the device, and so always null. */
     disabled?: boolean
 }
 

@@ -1,10 +1,22 @@
-import { Fault, NO_ANSWER, UNCONFIRMED } from "../faults"
+import { BAD_ANSWER, Fault, NO_ANSWER, UNCONFIRMED, withLikelyCause } from "../faults"
 import { ItuBus } from "../protocols/itu"
+import { DOUBT_AFTER_DAMAGE } from "../protocols/tally"
 import { Device, DeviceOptions, Reading } from "./device"
+
+export const UNKNOWN = -1
+/** What a module answers in place of a channel whose sensor is faulty. */
+const SENSOR_FAULT = 0xffff
+
+// What the last poll found.
+const VALUES = 0
+const ZEROS = 1
+const SILENCE = 2
 
 /** What the MD99xx modules share. */
 export abstract class ItuModule extends Device<ItuBus> {
-    private wasSilent = false
+    /** The data bits of the last answer that was believed, until a poll fails. */
+    protected lastData = UNKNOWN
+    private found = ZEROS
 
     constructor(
         bus: ItuBus,
@@ -28,27 +40,53 @@ export abstract class ItuModule extends Device<ItuBus> {
     abstract decode(data: number, reading: Reading): void
 
     /**
-     * Reads until all `count` channels are in. A module gives them in turn, and moves on even
-     * when its answer is lost, so a missed one comes round again within twice as many reads.
+     * Reads until all `count` answers are in, whose `measured` bits come from the conversion. A
+     * module gives them in turn, and moves on even when its answer is lost, so a missed one comes
+     * round again. While the bus is in doubt, only an answer that has come twice is believed.
      */
-    protected async readChannels(count: number): Promise<Reading | Fault> {
+    protected async readChannels(count: number, measured: number): Promise<Reading | Fault> {
+        const tally = this.bus.tally
+        const exchanges = tally.exchanges
         const reading: Reading = {}
-        for (let reads = 0; reads < 2 * count; reads++) {
-            const data = await this.readConverted()
-            if (typeof data === "string") return data
+        const heard: number[] = []
+        let rounds = 2
+        let bits = 0
+        let believed = UNKNOWN
+        this.lastData = UNKNOWN
+        for (let reads = 0; reads < rounds * count; reads++) {
+            const data = await this.bus.read(this.address, this.type)
+            if (data === NO_ANSWER) this.found = SILENCE
+            if (typeof data === "string") return withLikelyCause(data)
+            heard[reads] = data
+            if (tally.doubt) rounds = 4
+            if (rounds > 2 && heard.indexOf(data) === reads) {
+                // New data after a whole round: some answer was damaged, or another module's.
+                if (reads >= count) tally.doubt = DOUBT_AFTER_DAMAGE
+                continue
+            }
+            believed = data
+            bits |= data & measured
             this.decode(data, reading)
-            if (reads + 1 >= count && Object.keys(reading).length >= count) return reading
+            if (count === 1 || (reads + 1 >= count && Object.keys(reading).length >= count)) {
+                return this.ifConverted(reading, bits, data)
+            }
         }
+        // A channel that never came is faulty only if the module said so, or nothing was lost.
+        const wasLost = tally.exchanges !== exchanges + heard.length
+        if (wasLost && heard.indexOf(SENSOR_FAULT) < 0) return withLikelyCause(BAD_ANSWER)
         for (const channel of this.channels()) reading[channel.key] = reading[channel.key] ?? null
-        return reading
+        return this.ifConverted(reading, bits, believed)
     }
 
-    /** A module that has just come back may have missed the start, and then has nothing real. */
-    protected async readConverted(): Promise<number | Fault> {
-        const data = await this.bus.read(this.address, this.type)
-        if (data === NO_ANSWER) this.wasSilent = true
-        if (typeof data === "string" || !this.wasSilent) return data
-        this.wasSilent = false
-        return this.waitMs > 0 ? UNCONFIRMED : data
+    /**
+     * A module that was without power at the start has nothing real. It shows by having been
+     * silent or, if it fell between two polls, by zeros where there were values.
+     */
+    private ifConverted(reading: Reading, bits: number, data: number): Reading | Fault {
+        const isDoubtful = this.found === SILENCE || (this.found === VALUES && !bits)
+        this.found = bits ? VALUES : ZEROS
+        if (isDoubtful && this.waitMs > 0) return UNCONFIRMED
+        this.lastData = data
+        return reading
     }
 }

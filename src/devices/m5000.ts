@@ -1,5 +1,5 @@
 // M5000: up to 32 temperature probes, each named by its sensor number wherever it is in the frame.
-import { Fault } from "../faults"
+import { Fault, withLikelyCause } from "../faults"
 import { FIRST_PROBE_AT, M5000Bus, PROBE_BYTES, PROBE_COUNT_AT } from "../protocols/m5000"
 import { Channel, Device, Reading } from "./device"
 
@@ -62,7 +62,7 @@ export class M5000 extends Device<M5000Bus> {
 
     async poll(): Promise<Reading | Fault> {
         const frame = await this.bus.read(this.address)
-        return typeof frame === "string" ? frame : this.decode(frame)
+        return typeof frame === "string" ? withLikelyCause(frame) : this.decode(frame)
     }
 
     decode(frame: Buffer): Reading {

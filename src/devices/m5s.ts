@@ -1,7 +1,7 @@
 // ZDAUTO M5S analog input modules: one 10-bit value each.
 import * as ds from "@devicescript/core"
-import { Fault } from "../faults"
-import { M5sBus, START, VALUE_REGISTER } from "../protocols/m5s"
+import { BAD_CHECK, Fault } from "../faults"
+import { LEAVE_FAST_READ, M5sBus, START, VALUE_REGISTER } from "../protocols/m5s"
 import { Channel, Device, Reading, scaleTenBits } from "./device"
 
 /** The module follows its input at 200 Hz. */
@@ -19,7 +19,7 @@ abstract class M5sModule extends Device<M5sBus> {
     protected abstract fullScale(): number
 
     async poll(): Promise<Reading | Fault> {
-        let code = ds.millis() < this.restartAt ? await this.bus.readRegister(VALUE_REGISTER) : 0
+        let code = ds.millis() < this.restartAt ? await this.readCode() : 0
         // Zero is also what a module that was never started may read.
         if (code === 0) code = await this.startAndRead()
         if (typeof code === "string") {
@@ -33,10 +33,23 @@ abstract class M5sModule extends Device<M5sBus> {
 
     private async startAndRead(): Promise<number | Fault> {
         const fault = await this.bus.command(START)
+        // One flipped bit turns START into the command for fast read, in which no other is heard.
+        if (fault === BAD_CHECK) await this.bus.command(LEAVE_FAST_READ)
         if (fault) return fault
         this.restartAt = ds.millis() + RESTART_EVERY_MS
         await ds.sleep(FIRST_CONVERSION_MS)
-        return await this.bus.readRegister(VALUE_REGISTER)
+        return await this.readCode()
+    }
+
+    /** While the bus is in doubt: a code that comes twice, or else the middle one of three. */
+    private async readCode(): Promise<number | Fault> {
+        const first = await this.bus.readRegister(VALUE_REGISTER)
+        if (typeof first === "string" || !this.bus.tally.doubt) return first
+        const second = await this.bus.readRegister(VALUE_REGISTER)
+        if (typeof second === "string" || second === first) return second
+        const third = await this.bus.readRegister(VALUE_REGISTER)
+        if (typeof third === "string") return third
+        return Math.max(Math.min(first, second), Math.min(Math.max(first, second), third))
     }
 }
 

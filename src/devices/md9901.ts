@@ -13,7 +13,13 @@ const NEGATIVE = 0x800
 const MAGNITUDE = 0x7ff
 const MAX_HUMIDITY_CODE = 200
 
+/** What a sensor of this resolution may read after losing power. It is believed of a hot one. */
+const POWER_ON = 85
+const HOT = 75
+
 export class MD9901 extends ItuModule {
+    private wasHot = false
+
     constructor(bus: ItuBus, options: DeviceOptions) {
         super(bus, options, TYPE, CONVERSION_MS)
     }
@@ -26,7 +32,12 @@ export class MD9901 extends ItuModule {
     }
 
     async poll(): Promise<Reading | Fault> {
-        return await this.readChannels(2)
+        const reading = await this.readChannels(2, MAGNITUDE)
+        if (typeof reading === "string") return reading
+        const degrees = reading["temperature"] as number | null
+        if (degrees === POWER_ON && !this.wasHot) reading["temperature"] = null
+        this.wasHot = (degrees ?? 0) >= HOT
+        return reading
     }
 
     // A sensor fault is FF FF, which names no channel: the one that never shows up is null.

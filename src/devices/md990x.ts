@@ -1,11 +1,12 @@
 // MicroNode MD9904, MD9905 and MD9906: inputs in an answer's low byte, relays in its high byte.
-import { Fault } from "../faults"
+import { Fault, withLikelyCause } from "../faults"
 import { ItuBus } from "../protocols/itu"
 import { Channel, Command, DeviceOptions, onOff, Reading } from "./device"
-import { ItuModule } from "./itu-module"
+import { ItuModule, UNKNOWN } from "./itu-module"
 
 /** The manual asks for 250 to 300 ms. */
 const INPUT_CONVERSION_MS = 275
+const INPUT_BITS = 0xff
 
 // Each sets four relays at once, so the other three have to be known first.
 const SET_RELAYS_0_TO_3 = 0x80
@@ -13,11 +14,8 @@ const SET_RELAYS_4_TO_7 = 0x90
 
 const WRITE_TRIES = 3
 const READS_TO_AGREE = 3
-const UNKNOWN = -1
 
 class DigitalModule extends ItuModule {
-    private lastData = UNKNOWN
-
     constructor(
         bus: ItuBus,
         options: DeviceOptions,
@@ -38,12 +36,7 @@ class DigitalModule extends ItuModule {
     }
 
     async poll(): Promise<Reading | Fault> {
-        const data = await this.readConverted()
-        this.lastData = typeof data === "string" ? UNKNOWN : data
-        if (typeof data === "string") return data
-        const reading: Reading = {}
-        this.decode(data, reading)
-        return reading
+        return await this.readChannels(1, INPUT_BITS)
     }
 
     decode(data: number, reading: Reading): void {
@@ -73,7 +66,7 @@ class DigitalModule extends ItuModule {
     private async readRelays(expected: number): Promise<number | Fault> {
         for (let reads = 0; reads < READS_TO_AGREE; reads++) {
             const data = await this.bus.read(this.address, this.type)
-            if (typeof data === "string") return data
+            if (typeof data === "string") return withLikelyCause(data)
             const held = (data >> 8) & ((1 << this.relays) - 1)
             if (held === expected) return held
             expected = held
@@ -91,7 +84,7 @@ class DigitalModule extends ItuModule {
 
     /** Inputs are only valid after a conversion, so they are those of the last poll. */
     private readingAfterWrite(held: number): Reading {
-        const data = (held << 8) | (this.lastData & 0xff)
+        const data = (held << 8) | (this.lastData & INPUT_BITS)
         const reading: Reading = {}
         this.decode(data, reading)
         if (this.lastData !== UNKNOWN) this.lastData = data

@@ -34,7 +34,7 @@ export class MD9911 extends ItuModule {
     }
 
     async poll(): Promise<Reading | Fault> {
-        return await this.readChannels(KEYS.length)
+        return await this.readChannels(KEYS.length, ERROR_BITS | CODE)
     }
 
     decode(data: number, reading: Reading): void {

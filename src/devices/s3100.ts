@@ -1,7 +1,8 @@
 // Shanghai Shijie S3100: eight analog inputs, each in a unit that is set in the device.
 import * as ds from "@devicescript/core"
-import { Fault } from "../faults"
-import { isException, ModbusBus } from "../protocols/modbus"
+import { Fault, withLikelyCause } from "../faults"
+import { ModbusBus } from "../protocols/modbus"
+import { isException } from "../protocols/modbus-frames"
 import { Channel, ChannelKind, Device, onOff, Reading, Value } from "./device"
 
 const CHANNELS = 8
@@ -79,6 +80,7 @@ export class S3100 extends Device<ModbusBus> {
             key,
             kind: KINDS[units[i]] ?? "number",
             unit: SYMBOLS[units[i]],
+            disabled: units[i] === DISABLED || undefined,
         }))
     }
 
@@ -89,7 +91,7 @@ export class S3100 extends Device<ModbusBus> {
             fault ?? (await this.bus.readRegisters(this.address, READINGS_REGISTER, CHANNELS))
         if (typeof registers === "string") {
             this.settingsExpireAt = 0
-            return registers
+            return withLikelyCause(registers)
         }
         const reading: Reading = {}
         for (let i = 0; i < CHANNELS; i++)
@@ -121,7 +123,7 @@ export class S3100 extends Device<ModbusBus> {
         const settings = await this.bus.readRegisters(this.address, SETTINGS_REGISTER, 1 + CHANNELS)
         if (typeof settings === "string") return settings
         for (let i = 0; i < CHANNELS; i++) {
-            const unit = settings[0] & (1 << i) ? Math.min(settings[1 + i], DISABLED) : DISABLED
+            const unit = settings[0] & (1 << i) ? Math.min(settings[1 + i], DISABLED - 1) : DISABLED
             if (unit !== this.units[i]) this.hasChanged = true
             this.units[i] = unit
         }

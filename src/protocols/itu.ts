@@ -1,7 +1,7 @@
 // MicroNode's ITU bus: up to 32 modules on one wire, each clocking out its own answer.
 import * as ds from "@devicescript/core"
 import { Answer, PulseLine, PulseTiming, PulseWidths } from "../backends/lines"
-import { BAD_CHECK, Fault } from "../faults"
+import { BAD_CHECK, Fault, NO_ANSWER } from "../faults"
 import { sleepUntil } from "../time"
 import { Bus } from "./bus"
 import { Tally } from "./tally"
@@ -10,6 +10,8 @@ const READ = 0x00
 const ANSWER_LENGTH = 4
 const ADDRESSES = 32
 const TRIES = 3
+/** An answer does not say whose it is, so a late one could pass for one of the next few. */
+const DOUBT_AFTER_SILENCE = 8
 
 const START_US = 300
 
@@ -64,6 +66,8 @@ export class ItuBus implements Bus {
             const answer = await this.exchange(request, address, REQUEST_GAP_MS)
             const data = typeof answer === "string" ? answer : ituData(answer, type)
             this.tally.count(data)
+            if (data === NO_ANSWER)
+                this.tally.doubt = Math.max(this.tally.doubt, DOUBT_AFTER_SILENCE)
             if (typeof data === "number" || tries === TRIES) return data
         }
     }

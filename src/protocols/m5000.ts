@@ -1,6 +1,6 @@
 // The M5000 temperature collector: a one-byte request and a 133-byte answer.
 import { Answer, SerialLine } from "../backends/lines"
-import { BAD_ANSWER } from "../faults"
+import { malformed, NO_ANSWER, TWO_ANSWERS } from "../faults"
 import { sleepUntil } from "../time"
 import { Bus } from "./bus"
 import { Crc8Check, Crc8Form } from "./crc8"
@@ -17,23 +17,52 @@ const FRAME_START = 0xff
 
 /** The manual's 1 s, and room for the clock's tick and the error of the measured sample rate. */
 const REQUEST_SPACING_MS = 1005
+/** In requests left out, so that late answers can pass. */
+const LONGEST_PAUSE = 4
+/** Up to this many bytes are an echo or junk, and the answer itself may still come. */
+const STRAY_BYTES = 8
+
+const FRAMES_TO_AGREE = 4
+/** In sixteenths of a degree: more than a probe moves from one frame to the next. */
+const LARGEST_STEP = 2 * 16
+
+function startsFrame(heard: Buffer, at: number): boolean {
+    return heard[at] === FRAME_START && heard[at + 1] === 0 && heard[at + 2] === 0
+}
 
 /** Finds a whole, checked frame among whatever else was heard. */
 export function findM5000Frame(heard: Buffer, crc: Crc8Check): Answer {
     for (let at = 0; at + FRAME_LENGTH <= heard.length; at++) {
-        if (heard[at] !== FRAME_START || heard[at + 1] !== 0 || heard[at + 2] !== 0) continue
+        if (!startsFrame(heard, at)) continue
+        if (startsFrame(heard, at + FRAME_LENGTH)) return TWO_ANSWERS
         // Only the first header is tried: each further try is another chance for an 8-bit
         // check to pass by luck.
         const frame = heard.slice(at, at + FRAME_LENGTH)
         if (frame[PROBE_COUNT_AT] > MAX_PROBES) break
         return crc.verify(frame, FRAME_LENGTH - 1, frame[FRAME_LENGTH - 1]) ?? frame
     }
-    return BAD_ANSWER
+    return malformed(heard)
+}
+
+/** Whether two frames hold the same probes, at about the same temperatures. */
+function agree(one: Buffer, other: Buffer): boolean {
+    const end = FIRST_PROBE_AT + one[PROBE_COUNT_AT] * PROBE_BYTES
+    // Words in turn: the count or a sensor number, then a temperature.
+    for (let at = 2; at < end; at += 2) {
+        const step = Math.abs(one.getAt(at, "i16") - other.getAt(at, "i16"))
+        if (step > (at & 2 ? 0 : LARGEST_STEP)) return false
+    }
+    return true
 }
 
 export class M5000Bus implements Bus {
     readonly tally = new Tally()
     private readonly crc: Crc8Check
+    /** A bit for each address whose last request went unanswered. */
+    private readonly silent = Buffer.alloc(32)
+    /** Unanswered requests in a row, to any address. */
+    private misses = 0
+    private pause = 0
 
     constructor(
         readonly line: SerialLine,
@@ -42,12 +71,46 @@ export class M5000Bus implements Bus {
         this.crc = new Crc8Check(crc)
     }
 
-    /** One try only: a retry costs a second, so the scheduler decides who gets it. */
+    /**
+     * A failure is not retried: that costs a second, so the scheduler decides who gets it. A good
+     * frame is asked for again if it may be a late one, or if the bus has been damaging frames.
+     */
     async read(address: number): Promise<Answer> {
-        await sleepUntil(Math.ceil(this.line.sentAt) + REQUEST_SPACING_MS)
-        const heard = await this.line.exchange(Buffer.from([address]), FRAME_LENGTH, address)
-        if (typeof heard === "string") this.crc.noteSilence()
-        const answer = typeof heard === "string" ? heard : findM5000Frame(heard, this.crc)
+        let earlier: Buffer | undefined
+        for (let frames = 0; frames < FRAMES_TO_AGREE; frames++) {
+            // A frame does not say whose it is.
+            const mayBeLate = this.misses || this.silent[address >> 3] & (1 << (address & 7))
+            const frame = await this.ask(address)
+            if (typeof frame === "string") {
+                if (!earlier || frame === NO_ANSWER) return frame
+            } else {
+                const isSure = !this.tally.doubt || (earlier && agree(earlier, frame))
+                if (isSure && !mayBeLate) return frame
+                earlier = frame
+            }
+        }
+        return "the answer has other values each time"
+    }
+
+    private async ask(address: number): Promise<Answer> {
+        await sleepUntil(Math.ceil(this.line.sentAt) + (1 + this.pause) * REQUEST_SPACING_MS)
+        let answer = await this.line.exchange(Buffer.from([address]), FRAME_LENGTH, address)
+        const bit = 1 << (address & 7)
+        if (typeof answer === "string" || answer.length <= STRAY_BYTES) {
+            this.crc.noteSilence()
+            this.silent[address >> 3] |= bit
+            this.misses = Math.min(this.misses + 1, LONGEST_PAUSE)
+            this.pause = 0
+        } else {
+            // If this answer is a late one, as many more are on their way as were missed.
+            this.silent[address >> 3] &= ~bit
+            this.pause = this.misses
+            this.misses = 0
+        }
+        if (typeof answer !== "string") {
+            const isEcho = answer.length === 1 && answer[0] === address
+            answer = isEcho ? NO_ANSWER : findM5000Frame(answer, this.crc)
+        }
         this.tally.count(answer)
         return answer
     }

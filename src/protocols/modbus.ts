@@ -1,84 +1,55 @@
 // Modbus RTU, as a master. The line keeps the silence between frames.
 import { Answer, SerialLine } from "../backends/lines"
-import { BAD_ANSWER, BAD_CHECK, Fault, NO_ANSWER } from "../faults"
+import { Fault, NO_ANSWER } from "../faults"
 import { Bus } from "./bus"
-import { crc16 } from "./crc16"
+import {
+    echoEnd,
+    EXCEPTION_FLAG,
+    exceptionFault,
+    findModbusAnswer,
+    modbusRequest,
+    READ_HOLDING_REGISTERS,
+    READ_INPUT_REGISTERS,
+    REQUEST_LENGTH,
+    WRITE_REGISTER,
+} from "./modbus-frames"
 import { Tally } from "./tally"
 
-const READ_HOLDING_REGISTERS = 0x03
-const WRITE_REGISTER = 0x06
-const EXCEPTION_FLAG = 0x80
-
-const REQUEST_LENGTH = 8
-const EXCEPTION_LENGTH = 5
 const TRIES = 3
 
-export function modbusRequest(
-    address: number,
-    code: number,
-    first: number,
-    second: number,
-): Buffer {
-    const frame = Buffer.from([address, code, first >> 8, first, second >> 8, second, 0, 0])
-    frame.setAt(6, "u16", crc16(frame, 0, 6))
-    return frame
-}
-
-/** Finds the answer to `request`, or an exception, among whatever else was heard. */
-export function findModbusAnswer(heard: Buffer, request: Buffer, length: number): Answer {
-    const address = request[0]
-    const code = request[1]
-    let fault = BAD_ANSWER
-    // Frames with the right header are few; the cap keeps a hostile capture cheap.
-    let candidates = 4
-    for (let at = heard.indexOf(address); at >= 0; at = heard.indexOf(address, at + 1)) {
-        const refused = heard[at + 1] === (code | EXCEPTION_FLAG)
-        const end = at + (refused ? EXCEPTION_LENGTH : length)
-        if (end > heard.length || (!refused && heard[at + 1] !== code)) continue
-        // A frame followed by its own CRC has a CRC of zero.
-        if (crc16(heard, at, end) === 0) {
-            const frame = heard.slice(at, end)
-            if (refused) return frame
-            const fits =
-                code === WRITE_REGISTER
-                    ? frame.toString("hex") === request.toString("hex")
-                    : frame[2] === length - 5
-            return fits ? frame : BAD_ANSWER
-        }
-        fault = BAD_CHECK
-        if (--candidates === 0) break
-    }
-    return fault
-}
-
-function exceptionFault(code: number): Fault {
-    const names = [
-        "illegal function",
-        "illegal data address",
-        "illegal data value",
-        "device failure",
-    ]
-    return `Modbus exception ${code}: ${code === 6 ? "device busy" : (names[code - 1] ?? "refused")}`
-}
-
-/** Whether the device answered, and refused. */
-export function isException(fault: Fault): boolean {
-    return fault.startsWith("Modbus exception")
-}
+// What is kept of a device whose answer was missed: the tries since, and which marker is in use.
+const MISSES = 0x07
+const LONG_MARKER = 0x08
 
 export class ModbusBus implements Bus {
     readonly tally = new Tally()
+    /** By address. Zero unless an answer was missed, and so may still come. */
+    private readonly owed = Buffer.alloc(256)
+    private hasEchoed = false
 
     constructor(readonly line: SerialLine) {}
 
     /** Reads up to 100 holding registers. */
-    async readRegisters(address: number, first: number, count: number): Promise<number[] | Fault> {
-        const request = modbusRequest(address, READ_HOLDING_REGISTERS, first, count)
-        const answer = await this.transact(request, 5 + 2 * count)
+    async readRegisters(
+        address: number,
+        first: number,
+        count: number,
+        code = READ_HOLDING_REGISTERS,
+    ): Promise<number[] | Fault> {
+        const answer = await this.transact(address, code, first, count)
         if (typeof answer === "string") return answer
         const values: number[] = []
         for (let i = 0; i < count; i++) values[i] = (answer[3 + 2 * i] << 8) | answer[4 + 2 * i]
         return values
+    }
+
+    /** Reads up to 100 input registers, with function 04. */
+    async readInputRegisters(
+        address: number,
+        first: number,
+        count: number,
+    ): Promise<number[] | Fault> {
+        return await this.readRegisters(address, first, count, READ_INPUT_REGISTERS)
     }
 
     async writeRegister(
@@ -86,23 +57,80 @@ export class ModbusBus implements Bus {
         register: number,
         value: number,
     ): Promise<Fault | undefined> {
-        const request = modbusRequest(address, WRITE_REGISTER, register, value)
-        const answer = await this.transact(request, REQUEST_LENGTH)
+        // A write's answer is a copy of it, and so is an adapter's late echo. Only a read shows
+        // whether there is such an echo to pass over.
+        this.hasEchoed = false
+        await this.readRegisters(address, register, 1)
+        const answer = await this.transact(address, WRITE_REGISTER, register, value)
         return typeof answer === "string" ? answer : undefined
     }
 
-    private async transact(request: Buffer, answerLength: number): Promise<Answer> {
+    private async transact(
+        address: number,
+        code: number,
+        first: number,
+        second: number,
+    ): Promise<Answer> {
         for (let tries = 1; ; tries++) {
-            const heard = await this.line.exchange(request, answerLength, request[0])
-            const answer =
-                typeof heard === "string" ? heard : findModbusAnswer(heard, request, answerLength)
-            this.tally.count(answer)
+            const isBehind = this.owed[address] && code !== WRITE_REGISTER
+            const fault = isBehind ? await this.catchUp(address, code, first) : undefined
+            const answer = fault ?? (await this.ask(address, code, first, second))
             // An exception is an answer, not noise: asking again would only get it again.
             if (typeof answer !== "string") {
+                this.owed[address] = 0
                 return answer[1] & EXCEPTION_FLAG ? exceptionFault(answer[2]) : answer
             }
             // The first silence may be a window that was fitted too tightly. A second is not.
             if (tries === TRIES || (tries > 1 && answer === NO_ANSWER)) return answer
         }
+    }
+
+    /**
+     * An answer does not say which read it is for, but a device answers in order. So after a miss
+     * comes a marker: a read of one register or of two, whichever has no answer outstanding. If
+     * that is answered at the first try, nothing is owed. If later, the other marker is free.
+     */
+    private async catchUp(
+        address: number,
+        code: number,
+        first: number,
+    ): Promise<Fault | undefined> {
+        for (;;) {
+            const marker = this.owed[address] & LONG_MARKER
+            const misses = this.owed[address] & MISSES
+            // A device may ignore such short reads, so now and then it gets the real one.
+            this.owed[address] = marker | (misses === MISSES ? 2 : misses + 1)
+            if (misses === MISSES) return undefined
+            const answer = await this.ask(address, code, first, marker ? 2 : 1)
+            if (typeof answer === "string") return answer
+            this.owed[address] = misses === 1 ? 0 : (marker ^ LONG_MARKER) | 1
+            if (misses === 1) return undefined
+        }
+    }
+
+    private async ask(
+        address: number,
+        code: number,
+        first: number,
+        second: number,
+    ): Promise<Answer> {
+        const request = modbusRequest(address, code, first, second)
+        const isRead = code !== WRITE_REGISTER
+        const length = isRead ? 5 + 2 * second : REQUEST_LENGTH
+        const waitsForEcho = !isRead && this.hasEchoed
+        let answer = await this.line.exchange(request, waitsForEcho ? 2 * length : length, address)
+        let hasCome = false
+        if (typeof answer !== "string") {
+            hasCome = answer.length === length
+            const from = (isRead ? !hasCome : waitsForEcho) ? echoEnd(answer, request) : 0
+            if (from) this.hasEchoed = true
+            answer = findModbusAnswer(answer, request, length, from)
+        }
+        this.tally.count(answer)
+        if (typeof answer === "string" && isRead && !hasCome && !this.owed[address]) {
+            // A read of one register is a short marker that has had its first try.
+            this.owed[address] = second > 1 ? 1 : 2
+        }
+        return answer
     }
 }

@@ -3,6 +3,9 @@ import { NO_ANSWER, NO_PRESENCE, UNCONFIRMED } from "../faults"
 /** Larger numbers would be floats, which take heap. */
 const WRAP = 0x7fffffff
 
+/** With one frame in twenty damaged, a clean run of this many comes once in 30,000 times. */
+export const DOUBT_AFTER_DAMAGE = 200
+
 /** Running totals for one bus. Each wraps to zero after 31 bits. */
 export class Tally {
     /** Every try on the wire, retries included. */
@@ -11,15 +14,22 @@ export class Tally {
     timeouts = 0
     /** Tries whose answer was damaged, cut or malformed, or whose line was faulty. */
     checkFailures = 0
+    /**
+     * Exchanges for which an answer has to be confirmed by another. One damaged frame in 256
+     * passes an 8-bit check, and those that fail it are the warning.
+     */
+    doubt = 0
 
     /** Counts one try by its outcome: a fault, or anything else for a success. */
     count(outcome: unknown): void {
         this.exchanges = (this.exchanges + 1) & WRAP
+        if (this.doubt) this.doubt--
         if (typeof outcome !== "string" || outcome === UNCONFIRMED) return
         if (outcome === NO_ANSWER || outcome === NO_PRESENCE) {
             this.timeouts = (this.timeouts + 1) & WRAP
         } else {
             this.checkFailures = (this.checkFailures + 1) & WRAP
+            this.doubt = DOUBT_AFTER_DAMAGE
         }
     }
 }

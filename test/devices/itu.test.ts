@@ -1,5 +1,4 @@
 import { describe, expect, it } from "vitest"
-import { createDevice } from "../../sim/devices/catalogue.js"
 import { startRig } from "../support/rig.js"
 import { siteWith } from "../support/sites.js"
 
@@ -50,27 +49,5 @@ describe("ITU modules", () => {
         const before = rig.readings("climate").length
         await rig.until(() => rig.readings("climate").length > before, 60_000)
         expect(rig.json("climate")).toEqual(INPUTS.climate)
-    })
-
-    it("of another type than the site says give no reading and get no command", async () => {
-        const rig = await startRig(site)
-        const [bus] = site.buses
-        rig.device("pumps").unplug()
-        createDevice(rig.plant.wires.get("hall"), bus, {
-            ...bus.devices[2],
-            model: "MD9904",
-        }).plugIn()
-        const sent = rig.sniff("hall")
-        await rig.advance(6000)
-        await rig.set("pumps", { relay0: "ON" })
-        await rig.advance(1000)
-        expect(rig.readings("pumps")).toEqual([])
-        expect(new Set(sent.texts().filter(text => text.startsWith("03")))).toEqual(
-            new Set(["03 00 03"]),
-        )
-        expect(rig.errors("pumps")).toEqual([
-            "offline: a module of type 4 answers, not of type 5",
-            "command failed: a module of type 4 answers, not of type 5",
-        ])
     })
 })

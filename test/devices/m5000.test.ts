@@ -9,36 +9,10 @@ async function publishedFor(...frames) {
     const count = frames.length
     rig.device("store").probes = () => frames.shift() ?? []
     await rig.until(() => rig.on("store").length === count, 60_000)
-    return { readings: rig.readings("store"), rig }
+    return { readings: rig.readings("store") }
 }
 
 describe("an M5000's probes", () => {
-    it("keep their names when their order changes, and a lost one is null", async () => {
-        const { readings, rig } = await publishedFor(
-            [
-                [1, 4],
-                [2, -18],
-            ],
-            [
-                [2, -18],
-                [1, 4],
-            ],
-            [[2, -18]],
-            [
-                [300, 20],
-                [1, 4],
-                [2, -18],
-            ],
-        )
-        expect(readings).toEqual([
-            { probe1: 4, probe2: -18 },
-            { probe1: 4, probe2: -18 },
-            { probe1: null, probe2: -18 },
-            { probe1: 4, probe2: -18, probe300: 20 },
-        ])
-        expect(Object.keys(rig.json("store/channels"))).toEqual(["probe1", "probe2", "probe300"])
-    })
-
     it("that share a number are told apart by their place in the frame", async () => {
         const { readings } = await publishedFor(
             [
@@ -65,12 +39,6 @@ describe("an M5000's probes", () => {
             [4, 125.0625],
         ])
         expect(readings).toEqual([{ probe1: -55, probe2: null, probe3: 125, probe4: null }])
-    })
-
-    it("have a lone 85 °C held back, and a real climb to it published", async () => {
-        const degrees = [85, 21, 85, 21, 70, 80, 85, 85]
-        const { readings } = await publishedFor(...degrees.map(value => [[1, value]]))
-        expect(readings.map(({ probe1 }) => probe1)).toEqual([null, 21, null, 21, 70, 80, 85, 85])
     })
 
     it("that were replaced are null once, and then forgotten", async () => {

@@ -64,6 +64,15 @@ describe("an S3100's serial number", () => {
     })
 })
 
+describe("an S3100's channel", () => {
+    test("is marked when the mask disables it", async () => {
+        const device = s3100With([0, 0, 0, 0, 0, 0, 18, 3100])
+        expect(device.channels()[0].disabled).toBe(undefined)
+        await device.poll()
+        expect(device.channels()[0].disabled).toBe(true)
+    })
+})
+
 describe("MD9901", () => {
     const module = new MD9901(null, options)
 

@@ -25,20 +25,20 @@ describe("M5000", () => {
 
     it("keeps requests a second apart, answered or not", async () => {
         const { call, sent } = await openCollector({ crc: "dallas" })
-        for (const address of [7, 8, 7, 7, 9, 9, 7]) await call("read", address)
+        for (const address of [7, 7, 7, 8, 9, 9]) await call("read", address)
         expect(Math.min(...gaps(sent.requests))).toBeGreaterThan(1000)
         expect(Math.max(...gaps(sent.requests))).toBeLessThan(1010)
     })
 
-    it("finds the frame behind junk", async () => {
-        const { call, device } = await openCollector({ crc: "dallas" })
-        device.tamper = frame => [0x07, 0xff, ...frame]
-        expect(hex(await call("read", 7))).toBe(`${VECTOR} 09`)
+    it("leaves out a request for each miss before it confirms the next answer", async () => {
+        const { call, sent } = await openCollector({ crc: "dallas" })
+        for (const address of [8, 9, 7, 7]) await call("read", address)
+        expect(sent.texts()).toEqual(["08", "09", "07", "07", "07"])
+        expect(gaps(sent.requests).map(ms => Math.round(ms / 1000))).toEqual([1, 1, 3, 1])
     })
 
     it.each([
         ["a frame that is cut short", frame => frame.slice(0, 132), /cut short/],
-        ["133 zeros", frame => frame.fill(0), /malformed/],
         ["33 probes", frame => frame.with(3, 33), /malformed/],
         ["a flipped bit", frame => frame.with(4, 0x90), /fails its check/],
     ])("refuses %s", async (_, tamper, fault) => {

@@ -13,43 +13,17 @@ describe("Modbus", () => {
         expect(sent.texts()).toEqual(["12 03 00 64 00 03 46 B7"])
     })
 
-    it("writes a register", async () => {
+    it("writes a register, after a read that shows whether the line echoes", async () => {
         const { call, sent } = await openBench(BUSES.modbus)
         expect(await call("writeRegister", 0x12, 109, 1)).toBeUndefined()
-        expect(sent.texts()).toEqual(["12 06 00 6D 00 01 DB 74"])
+        expect(sent.texts()).toEqual(["12 03 00 6D 00 01 17 74", "12 06 00 6D 00 01 DB 74"])
         expect(await call("readRegisters", 0x12, 109, 1)).toEqual([1])
-    })
-
-    it("does not take its own echo for the answer to a write", async () => {
-        const { call, device } = await openBench(BUSES.modbus)
-        device.unplug()
-        expect(await call("writeRegister", 0x12, 109, 1)).toBe("no answer")
     })
 
     it("works through a transceiver that hears no echo", async () => {
         const { call, wire } = await openBench(BUSES.modbus)
         wire.echoes = false
         expect(await call("readRegisters", 0x12, 7, 1)).toEqual([3100])
-    })
-
-    it.each([
-        ["junk at turnaround", "00 12 03 02 01 20 3D CF"],
-        ["junk after it", "12 03 02 01 20 3D CF FF 00"],
-        ["an adapter's late echo", `${READ_ONE} 12 03 02 01 20 3D CF`],
-    ])("finds an answer that comes with %s", async (_, answer) => {
-        const { call, device, sent } = await openBench(BUSES.modbus)
-        answerWith(device, answer)
-        expect(await call("readRegisters", 0x12, 100, 1)).toEqual([288])
-        expect(sent.texts()).toEqual([READ_ONE])
-    })
-
-    it("reports an exception by name and does not retry it", async () => {
-        const { call, device, sent } = await openBench(BUSES.modbus)
-        answerWith(device, "12 83 02 31 34")
-        expect(await call("readRegisters", 0x12, 100, 1)).toBe(
-            "Modbus exception 2: illegal data address",
-        )
-        expect(sent.texts()).toEqual([READ_ONE])
     })
 
     it("retries a damaged answer, and gives up after three", async () => {

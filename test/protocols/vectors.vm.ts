@@ -5,7 +5,7 @@ import { BAD_ANSWER, BAD_CHECK, UNCONFIRMED } from "../../src/faults"
 import { crc8, Crc8Check } from "../../src/protocols/crc8"
 import { ituData, ituRequest } from "../../src/protocols/itu"
 import { findM5000Frame } from "../../src/protocols/m5000"
-import { findModbusAnswer, modbusRequest } from "../../src/protocols/modbus"
+import { findModbusAnswer, modbusRequest } from "../../src/protocols/modbus-frames"
 
 function text(answer: Answer) {
     return typeof answer === "string" ? answer : answer.toString("hex")
@@ -108,6 +108,8 @@ describe("M5000", () => {
     })
 
     test("refuses 133 zeros, whose CRC is right", () => {
-        expect(findM5000Frame(Buffer.alloc(133), new Crc8Check("dallas"))).toBe(BAD_ANSWER)
+        expect(findM5000Frame(Buffer.alloc(133), new Crc8Check("dallas"))).toBe(
+            "the answer is malformed: it is all zeros",
+        )
     })
 })

@@ -130,7 +130,7 @@ describe("an injected fault", () => {
 
     it.each([
         ["modbus", { kind: "delay", by: "50ms" }, undefined],
-        ["modbus", { kind: "delay", by: "1min" }, /no answer/],
+        ["modbus", { kind: "delay", by: "400ms" }, /no answer|cut short/],
         ["itu", { kind: "delay", by: "1min" }, /no answer/],
         ["modbus", { kind: "echo" }, undefined],
         ["m5000", { kind: "echo" }, undefined],

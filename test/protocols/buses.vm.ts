@@ -16,6 +16,14 @@ function totals(bus: Bus) {
     return `${bus.tally.exchanges} ${bus.tally.timeouts} ${bus.tally.checkFailures}`
 }
 
+describe("Modbus", () => {
+    test("takes only an answer of function 04 for input registers", async () => {
+        const bus = new ModbusBus(lineWith([hex`12 03 02 01 20 3d cf`, hex`12 04 02 01 20 3c bb`]))
+        expect(JSON.stringify(await bus.readInputRegisters(0x12, 100, 1))).toBe("[288]")
+        expect(totals(bus)).toBe("2 0 1")
+    })
+})
+
 describe("a bus's tally", () => {
     test("counts Modbus retries, and an exception as an answer", async () => {
         const bus = new ModbusBus(

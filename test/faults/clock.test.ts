@@ -1,0 +1,58 @@
+import { expect, it } from "vitest"
+import { startRig } from "../support/rig.js"
+import { siteWith } from "../support/sites.js"
+import { PROTOCOLS, row } from "./support.js"
+
+const DAY_MS = 24 * 3600_000
+
+/** In steps, because the runtime counts the time between two looks in 32 bits of µs. */
+async function skipTo(rig, ms, runMs = 0) {
+    const { clock, vm } = rig.simulation
+    while (clock.now < ms * 1000) {
+        const skip = Math.min(30 * 60e6, Math.ceil(ms * 1000 - clock.now))
+        clock.now += skip
+        for (const timer of clock.timers) timer.at += skip
+        vm.tick()
+        if (runMs) await rig.advance(runMs)
+    }
+}
+
+row("Clock wrap", ({ start, gateway }) => {
+    it.each(PROTOCOLS)(
+        "on %s, polling keeps its rate across 2³¹ ms, and so does going offline",
+        async protocol => {
+            const rig = await start(protocol)
+            await rig.untilOnline()
+            // To between two exchanges: a skip in the middle of one loses its capture.
+            await rig.advance(300)
+            await skipTo(rig, 2 ** 31 - 45_000)
+            await rig.advance(30_000)
+            const counts = []
+            for (let part = 0; part < 3; part++) {
+                const before = rig.on("first").length
+                await rig.advance(9045)
+                counts.push(rig.on("first").length - before)
+            }
+            expect(Math.min(...counts)).toBeGreaterThanOrEqual(protocol === "m5000" ? 3 : 9)
+            expect(Math.max(...counts)).toBeLessThanOrEqual(protocol === "m5000" ? 3 : 10)
+            rig.device("first").unplug()
+            await rig.until(() => rig.text("first/availability") === "offline")
+            rig.device("first").plugIn()
+            await rig.untilOnline()
+        },
+    )
+
+    // The VM hangs at 2³² ms, so the gateway must never get there, even asleep between rare polls.
+    it("reboots before 2³² ms at the longest interval, and leaves the relays alone", async () => {
+        const pumps = { model: "MD9905", address: 3, interval: "24h", simulate: { relay1: "ON" } }
+        const rig = await startRig(
+            siteWith({ bus: { protocol: "itu", devices: { pumps } } }, { gateway }),
+        )
+        await rig.untilOnline()
+        await skipTo(rig, 48 * DAY_MS - 60_000)
+        await rig.advance(40_000)
+        await expect(skipTo(rig, 49.5 * DAY_MS, 100)).rejects.toThrow(/rebooted itself|stopped/)
+        expect(rig.logs.join("\n")).toContain("rebooting after 48 days")
+        expect(rig.device("pumps").relays).toBe(0x02)
+    })
+})
