@@ -20,8 +20,8 @@ abstract class M5sModule extends Device<M5sBus> {
 
     async poll(): Promise<Reading | Fault> {
         let code = ds.millis() < this.restartAt ? await this.readCode() : 0
-        // Zero is also what a module that was never started may read.
-        if (code === 0) code = await this.startAndRead()
+        // Zero is also what a module may read that was not started, or lost power just after.
+        for (let starts = 0; code === 0 && starts < 2; starts++) code = await this.startAndRead()
         if (typeof code === "string") {
             this.restartAt = 0
             return code

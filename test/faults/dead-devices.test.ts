@@ -75,6 +75,16 @@ row("Device power cycle", ({ start }) => {
         expect(rig.readings("first").length).toBeGreaterThan(25)
     })
 
+    it("nor is one that loses power right after its start command", async () => {
+        const rig = await start("m5s")
+        const sent = rig.sniff("bus")
+        await rig.untilOnline()
+        await rig.until(() => sent.texts().at(-1) === "reset 3F FF")
+        rig.device("first").powerCycle()
+        await rig.advance(2000)
+        expect(rig.values("first", "value")).toEqual([10])
+    })
+
     it("an S3100 that returns with other units is described before it is read", async () => {
         const rig = await start("modbus", { kind: "power-cycle", device: "first", from: "2s" })
         await rig.advance(2500)
