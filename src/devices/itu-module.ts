@@ -7,16 +7,15 @@ export const UNKNOWN = -1
 /** What a module answers in place of a channel whose sensor is faulty. */
 const SENSOR_FAULT = 0xffff
 
-// What the last poll found.
-const VALUES = 0
-const ZEROS = 1
-const SILENCE = 2
+const ANY_CHANNEL = 0xff
+const SILENCE = -1
 
 /** What the MD99xx modules share. */
 export abstract class ItuModule extends Device<ItuBus> {
     /** The data bits of the last answer that was believed, until a poll fails. */
     protected lastData = UNKNOWN
-    private found = ZEROS
+    /** A bit for each channel that may read zero without doubt, or SILENCE. */
+    private zeros = ANY_CHANNEL
 
     constructor(
         bus: ItuBus,
@@ -50,12 +49,12 @@ export abstract class ItuModule extends Device<ItuBus> {
         const reading: Reading = {}
         const heard: number[] = []
         let rounds = 2
-        let bits = 0
+        let zeros = 0
         let believed = UNKNOWN
         this.lastData = UNKNOWN
         for (let reads = 0; reads < rounds * count; reads++) {
             const data = await this.bus.read(this.address, this.type)
-            if (data === NO_ANSWER) this.found = SILENCE
+            if (data === NO_ANSWER) this.zeros = SILENCE
             if (typeof data === "string") return withLikelyCause(data)
             heard[reads] = data
             if (tally.doubt) rounds = 4
@@ -65,26 +64,27 @@ export abstract class ItuModule extends Device<ItuBus> {
                 continue
             }
             believed = data
-            bits |= data & measured
+            // Of several channels, the top three bits say which this is.
+            if (!(data & measured)) zeros |= count > 1 ? 1 << (data >> 13) : 1
             this.decode(data, reading)
             if (count === 1 || (reads + 1 >= count && Object.keys(reading).length >= count)) {
-                return this.ifConverted(reading, bits, data)
+                return this.ifConverted(reading, zeros, data)
             }
         }
         // A channel that never came is faulty only if the module said so, or nothing was lost.
         const wasLost = tally.exchanges !== exchanges + heard.length
         if (wasLost && heard.indexOf(SENSOR_FAULT) < 0) return withLikelyCause(BAD_ANSWER)
         for (const channel of this.channels()) reading[channel.key] = reading[channel.key] ?? null
-        return this.ifConverted(reading, bits, believed)
+        return this.ifConverted(reading, zeros, believed)
     }
 
     /**
-     * A module that was without power at the start has nothing real. It shows by having been
-     * silent or, if it fell between two polls, by zeros where there were values.
+     * A module that has been without power since the start has nothing real. It shows by having
+     * been silent or, if that fell between two reads, by a zero where there was a value.
      */
-    private ifConverted(reading: Reading, bits: number, data: number): Reading | Fault {
-        const isDoubtful = this.found === SILENCE || (this.found === VALUES && !bits)
-        this.found = bits ? VALUES : ZEROS
+    private ifConverted(reading: Reading, zeros: number, data: number): Reading | Fault {
+        const isDoubtful = this.zeros === SILENCE || zeros & ~this.zeros
+        this.zeros = isDoubtful ? ANY_CHANNEL : zeros
         if (isDoubtful && this.waitMs > 0) return UNCONFIRMED
         this.lastData = data
         return reading

@@ -125,6 +125,28 @@ row("Device power cycle", ({ start }) => {
         },
     )
 
+    it("nor is an MD9901 that loses power between its two channels", async () => {
+        const rig = await start("itu")
+        const sent = rig.sniff("bus")
+        await rig.untilOnline()
+        await rig.until(() => sent.texts().at(-1) === "reset")
+        await rig.until(() => sent.texts().at(-1) === "00 00 00")
+        rig.device("climate").powerCycle()
+        await rig.advance(4000)
+        expect(rig.values("climate", "humidity")).toEqual([45])
+    })
+
+    it("does not take an MD9911 offline whose channels flicker around zero", async () => {
+        const rig = await start("itu")
+        const { inputs } = rig.device("third")
+        // Each conversion has its zero in another channel.
+        const starts = new Set()
+        inputs.number = (key, at) => (key === `ch${starts.add(at).size % 4}` ? 0 : 0.005)
+        await rig.advance(20_000)
+        expect(rig.errors("third")).toEqual([])
+        expect(rig.readings("third").length).toBeGreaterThan(8)
+    })
+
     it("does not hide inputs that really are all off", async () => {
         const rig = await start("itu")
         await rig.untilOnline()
