@@ -13,10 +13,18 @@ export default defineConfig({
                     ...shared,
                     name: "main",
                     include: ["test/**/*.test.ts"],
-                    exclude: ["test/peers/**"],
+                    exclude: ["test/peers/**", "test/soak/**"],
                 },
             },
             { test: { ...shared, name: "peers", include: ["test/peers/*.test.ts"] } },
+            {
+                test: {
+                    ...shared,
+                    name: "soak",
+                    include: ["test/soak/*.test.ts"],
+                    testTimeout: 3600_000,
+                },
+            },
         ],
     },
 })

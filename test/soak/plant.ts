@@ -1,0 +1,100 @@
+// The example site on virtual time, with a broker that comes and goes and a judge of its readings.
+import { readFileSync } from "node:fs"
+import aedes from "aedes"
+import { onTestFinished } from "vitest"
+import { isActive } from "../../sim/faults/timing.js"
+import { busOf } from "../../site/faults.js"
+import { parseSite } from "../../site/load.js"
+import { packageFile } from "../../toolchain/paths.js"
+import { startGateway } from "../support/rig.js"
+import { Judge } from "./judge.js"
+
+const read = path => readFileSync(packageFile(path), "utf8")
+
+/** Adds to the parsed site file: the place to switch on further features for the soak. */
+const withFeatures = file => file
+
+export function soakSite(faults = read("test/soak/faults.yaml")) {
+    return parseSite("plant.yaml", read("examples/plant.yaml") + faults, withFeatures)
+}
+
+export async function startPlant(site) {
+    let broker
+    const gateway = await startGateway(site, far => !!broker && void broker.handle(far))
+    const { clock } = gateway.simulation
+    const devices = site.buses.flatMap(bus => bus.devices)
+    const judge = new Judge(devices, gateway.plant.devices, clock)
+    const prefix = `fieldgate/${site.id}/`
+    // Only counts are kept: a day has close to a million messages.
+    const seen = Object.fromEntries(
+        devices.map(({ name }) => [
+            name,
+            { readings: 0, returns: 0, isDown: false, dueSince: 0, longestWaitS: 0 },
+        ]),
+    )
+
+    function onPublish({ topic, payload }) {
+        const [name, subtopic] = topic.startsWith(prefix)
+            ? topic.slice(prefix.length).split("/")
+            : []
+        const device = seen[name]
+        if (!device) return
+        if (subtopic === "error" && String(payload).includes("offline: ")) device.isDown = true
+        if (subtopic !== undefined) return
+        judge.judgeReading(name, JSON.parse(payload))
+        device.readings++
+        if (device.isDown) device.returns++
+        device.isDown = false
+        device.dueSince = clock.now
+    }
+
+    /** A new broker each time, which has lost all that was retained. */
+    function startBroker() {
+        broker = aedes.createBroker()
+        broker.on("publish", onPublish)
+    }
+
+    function stopBroker() {
+        broker?.close()
+        broker = undefined
+    }
+
+    const isCutOff = name =>
+        (site.faults ?? []).some(
+            fault =>
+                fault.kind !== "noise" &&
+                isActive(fault, clock.now) &&
+                (fault.device
+                    ? fault.device === name
+                    : busOf(site, fault).devices.some(d => d.name === name)),
+        )
+
+    startBroker()
+    onTestFinished(stopBroker)
+    return {
+        ...gateway,
+        judge,
+        seen,
+        startBroker,
+        stopBroker,
+        command(name, relay, on) {
+            if (!broker) return
+            judge.noteCommand(name, relay, on)
+            const payload = JSON.stringify({ [`relay${relay}`]: on ? "ON" : "OFF" })
+            broker.publish({ topic: `${prefix}${name}/set`, payload, qos: 0 }, () => {})
+        },
+        /** Also times how long each device goes unpublished with nothing but noise in its way. */
+        async runSeconds(seconds) {
+            for (let second = 0; second < seconds; second++) {
+                await gateway.advance(1000)
+                for (const [name, device] of Object.entries(seen)) {
+                    if (!broker || isCutOff(name)) device.dueSince = clock.now
+                    device.longestWaitS = Math.max(
+                        device.longestWaitS,
+                        Math.round((clock.now - device.dueSince) / 1e6),
+                    )
+                }
+            }
+        },
+    }
+}
