@@ -1,4 +1,5 @@
 // The two ports between protocols and a back end. A line knows pulses and bytes, never a device.
+// It may keep a request, so a Buffer that has been given to it is never changed.
 import { Fault } from "../faults"
 
 export type Answer = Buffer | Fault
@@ -6,6 +7,25 @@ export type Answer = Buffer | Fault
 export interface Line {
     /** While set, this line's exchanges go ahead of other lines that wait for the same hardware. */
     urgent: boolean
+
+    /** Whether the line acts on `restUs` and `ahead`. Any other leaves them alone. */
+    readonly queues?: boolean
+
+    /**
+     * Set by the protocol, in place of sleeping, and kept until it is set again. A pulse line
+     * stays silent this long after each exchange's last edge. A serial line starts no request
+     * sooner than this after the start of the one before.
+     */
+    restUs?: number
+
+    /**
+     * Set before an exchange, which clears it: the read that will be asked for straight after,
+     * through the same method and with the same timing. The line sends it as soon as the wire is
+     * free, and drops its answer if anything else is asked for. Never a write.
+     */
+    ahead?: Buffer
+    /** The answer length of `ahead`. Without one, it is that of the exchange before it. */
+    aheadLength?: number
 
     /** Checks the wiring. A one-wire line sends a reset for that, and any other nothing. */
     selfTest(resetUs: number): Promise<Fault | undefined>
