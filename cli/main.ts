@@ -4,6 +4,7 @@ import { addBuildCommand } from "./commands/build.js"
 import { addCheckCommand } from "./commands/check.js"
 import { addEmulateCommand } from "./commands/emulate.js"
 import { addFlashCommand } from "./commands/flash.js"
+import { addFrontendCommand } from "./commands/frontend.js"
 import { addInitCommand } from "./commands/init.js"
 import { addSimCommand } from "./commands/sim.js"
 
@@ -23,6 +24,7 @@ addCheckCommand(program)
 addSimCommand(program)
 addBuildCommand(program)
 addFlashCommand(program)
+addFrontendCommand(program)
 addEmulateCommand(program)
 
 try {

@@ -1,0 +1,42 @@
+// The front end's image. The package ships it. A checkout builds it when its sources change.
+import { createHash } from "node:crypto"
+import * as fs from "node:fs"
+import { join } from "node:path"
+import { packageFile } from "../../toolchain/paths.js"
+import { compileFrontend } from "./compile.js"
+import { uf2FromElf } from "./uf2.js"
+
+const SOURCES = packageFile("frontend", "src")
+const OUTPUT = packageFile("frontend", "dist")
+
+let image: Buffer | undefined
+
+function fingerprint(): string {
+    const hash = createHash("sha256")
+    for (const folder of [SOURCES, packageFile("frontend", "build")]) {
+        for (const name of fs.readdirSync(folder).sort()) {
+            hash.update(name).update(fs.readFileSync(join(folder, name)))
+        }
+    }
+    return hash.digest("hex").slice(0, 16)
+}
+
+function build(name: string): void {
+    const uf2 = uf2FromElf(compileFrontend(SOURCES))
+    fs.mkdirSync(OUTPUT, { recursive: true })
+    for (const old of fs.readdirSync(OUTPUT)) {
+        if (!old.startsWith(name)) fs.rmSync(join(OUTPUT, old), { force: true })
+    }
+    // Another process may be building it too, or reading it.
+    const partial = join(OUTPUT, `${name}.${process.pid}`)
+    fs.writeFileSync(partial, uf2)
+    fs.renameSync(partial, join(OUTPUT, name))
+}
+
+/** As a UF2 file. */
+export function frontendImage(): Buffer {
+    if (image) return image
+    const name = `frontend-${fingerprint()}.uf2`
+    if (!fs.existsSync(join(OUTPUT, name))) build(name)
+    return (image = fs.readFileSync(join(OUTPUT, name)))
+}

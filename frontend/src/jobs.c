@@ -1,0 +1,83 @@
+#include "lines.h"
+
+enum { ANSWER_LENGTH_AT = 1, RESET_AT = 2, REST_AT = 4, REQUEST_AT = 6, REST_UNIT_US = 100 };
+
+static struct job *slot(struct line *line, u32 sequence) { return &line->jobs[sequence % JOBS]; }
+
+void reply_briefly(u32 id, enum outcome outcome, u32 detail) {
+    u8 reply[DATA_AT] = {(u8)outcome, (u8)detail, (u8)(detail >> 8)};
+    link_send(id, reply, DATA_AT);
+}
+
+static void accept(struct line *line, u32 id, const u8 *payload, u32 length) {
+    struct job *job = slot(line, id);
+    job->state = WAITING;
+    job->id = id;
+    job->kind = payload[0] & ~(u32)REPLACES;
+    job->answer_length = payload[ANSWER_LENGTH_AT];
+    job->rest_us = read_u16(&payload[REST_AT]) * REST_UNIT_US;
+    job->reset_us = read_u16(&payload[RESET_AT]);
+    job->request_length = length - REQUEST_AT;
+    for (u32 i = 0; i < job->request_length; i++) job->request[i] = payload[REQUEST_AT + i];
+    line->last_sequence = id & SEQUENCE_MASK;
+    if (!line->running) wake_after(line->index, 0);
+}
+
+void line_take_job(struct line *line, u32 id, const u8 *payload, u32 length) {
+    struct job *job = slot(line, id);
+    u32 distance = (id - line->last_sequence) & SEQUENCE_MASK;
+    bool replaces = payload[0] & REPLACES;
+    if (!line->is_open) {
+        reply_briefly(id, line->closed_by, 0);
+    } else if (length < REQUEST_AT || length > REQUEST_AT + MAX_REQUEST) {
+        reply_briefly(id, REFUSED, 0);
+    } else if (distance == 1 || (distance == 2 && replaces)) {
+        if (job->state == WAITING || job->state == RUNNING) return;
+        if (replaces && slot(line, id - 1)->state == WAITING) slot(line, id - 1)->state = EMPTY;
+        accept(line, id, payload, length);
+    } else if (job->state != EMPTY && job->id == id) {
+        // The gateway missed the reply, or is tired of waiting for it.
+        if (job->state == FINISHED) link_send(id, job->reply, job->reply_length);
+        else reply_briefly(id, PENDING, 0);
+    }
+}
+
+static struct job *oldest_waiting(struct line *line) {
+    for (u32 i = 1; i <= JOBS; i++) {
+        struct job *job = slot(line, line->last_sequence + i);
+        if (job->state == WAITING) return job;
+    }
+    return nullptr;
+}
+
+void line_step(struct line *line) {
+    if (line->running) {
+        driver_of(line)->step(line);
+        return;
+    }
+    struct job *job = oldest_waiting(line);
+    if (!job) return;
+    u32 rest_us = line->has_run ? line->rest_us : job->rest_us;
+    u32 rested_us = now_us() - line->rest_from;
+    if (rested_us < rest_us) {
+        wake_after(line->index, rest_us - rested_us);
+        return;
+    }
+    // A test sends nothing on a serial line, so it does not stand in for a rest.
+    if (job->kind != TEST || line->index < PULSE_LINES) line->has_run = true;
+    line->rest_us = job->rest_us;
+    line->running = job;
+    job->state = RUNNING;
+    driver_of(line)->start(line);
+}
+
+void line_finish(struct line *line, enum outcome outcome, u32 detail, u32 length) {
+    struct job *job = line->running;
+    job->reply[0] = (u8)outcome;
+    write_u16(&job->reply[DETAIL_AT], detail);
+    job->reply_length = DATA_AT + length;
+    job->state = FINISHED;
+    line->running = nullptr;
+    link_send(job->id, job->reply, job->reply_length);
+    wake_after(line->index, 0);
+}

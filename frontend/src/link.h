@@ -1,0 +1,65 @@
+// Frames on the link. docs/frontend.md describes them.
+#pragma once
+#include "system.h"
+
+#define LINK_VERSION 1
+
+enum { SYNC = 0xa5, HEADER_BYTES = 4, CHECK_BYTES = 4, MAX_PAYLOAD = 252, MAX_COMMAND = 72 };
+
+// A reply's payload is its outcome, a detail of 16 bits, and then its data.
+enum { DETAIL_AT = 1, DATA_AT = 3, MAX_DATA = MAX_PAYLOAD - DATA_AT };
+
+// A frame's id is a line's number above a sequence number.
+enum { SEQUENCE_BITS = 13, SEQUENCE_MASK = BIT(SEQUENCE_BITS) - 1 };
+
+// The first byte of a command.
+enum kind {
+    KEEP_ALIVE,
+    OPEN,
+    SERIAL,
+    CLOCKED,
+    LISTEN,
+    TEST,
+    EDGES,
+    // With any job: the job before it is not wanted any more.
+    REPLACES = 0x80,
+};
+
+// The first byte of a reply. Those up to WRONG_VERSION keep their meaning in every version.
+enum outcome {
+    DONE,
+    OPENED,
+    WRONG_VERSION,
+    PENDING,
+    REFUSED,
+    POWERED_UP,
+    WATCHDOG_FIRED,
+    LINK_WAS_LOST,
+    NO_ANSWER,
+    NO_PRESENCE,
+    CUT_SHORT,
+    WRONG_COUNT,
+    MISSHAPEN,
+    STUCK_LOW,
+    INVERTED,
+    NOT_FOLLOWING,
+    NEVER_QUIET,
+};
+
+static inline u32 frame_bytes(u32 payload) {
+    return HEADER_BYTES + ((payload + 3) & ~3u) + CHECK_BYTES;
+}
+
+static inline u32 read_u16(const u8 *bytes) { return bytes[0] | (u32)bytes[1] << 8; }
+
+static inline void write_u16(u8 *bytes, u32 value) {
+    bytes[0] = (u8)value;
+    bytes[1] = (u8)(value >> 8);
+}
+
+void link_start(void);
+// Acts on a frame, or returns false if it is damaged.
+bool link_receive(const u32 *frame);
+void link_send(u32 id, const u8 *payload, u32 length);
+// Closes every line once the gateway has fallen silent.
+void link_watch(void);

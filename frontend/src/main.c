@@ -1,0 +1,55 @@
+// All work is done in interrupts of one priority. None interrupts another, so nothing is locked.
+#include "lines.h"
+#include "port.h"
+
+// Shorter than the link takes to go round its rings.
+#define HEARTBEAT_US 10000
+
+extern u32 zeroed_start[], zeroed_end[], stack_top[];
+
+void run_task(u32 task) {
+    if (task < LINES) {
+        line_step(&lines[task]);
+    } else if (task == TASK_PORT) {
+        port_poll();
+    } else {
+        port_tidy();
+        link_watch();
+        wake_after(TASK_HEARTBEAT, HEARTBEAT_US);
+    }
+}
+
+[[noreturn]] void reset(void) {
+    for (u32 *word = zeroed_start; word < zeroed_end; word++) *word = 0;
+    system_start();
+    link_start();
+    pulse_load_programs();
+    port_start();
+    wake_after(TASK_HEARTBEAT, 0);
+    NVIC_ISER = BIT(IRQ_TIMER0) | BIT(IRQ_GPIO) | BIT(IRQ_UART0) | BIT(IRQ_UART1);
+    // Fed here, so that an interrupt that never ends, or never stops coming, starves it.
+    for (;;) {
+        __asm__ volatile("wfi");
+        watchdog_feed();
+    }
+}
+
+[[noreturn]] static void fault(void) {
+    SET(WATCHDOG_CTRL) = BIT(31);
+    for (;;) {}
+}
+
+static void uart0_interrupt(void) { serial_interrupt(&lines[PULSE_LINES]); }
+static void uart1_interrupt(void) { serial_interrupt(&lines[PULSE_LINES + 1]); }
+
+// Any other interrupt would jump to zero, which is a hard fault.
+[[gnu::section(".vectors"), gnu::used]] static void (*const vectors[16 + 32])(void) = {
+    (void (*)(void))stack_top,
+    reset,
+    fault,
+    fault,
+    [16 + IRQ_TIMER0] = timer_interrupt,
+    [16 + IRQ_GPIO] = port_poll,
+    [16 + IRQ_UART0] = uart0_interrupt,
+    [16 + IRQ_UART1] = uart1_interrupt,
+};

@@ -1,0 +1,11 @@
+// The SPI slave, as a stream of bytes each way with zeros between frames.
+#pragma once
+#include "system.h"
+
+void port_start(void);
+// Hands the frames that have come in to the link.
+void port_poll(void);
+// Has to be called before the gateway can clock a whole ring.
+void port_tidy(void);
+// Drops the frame if there is no room. The gateway asks again.
+void port_send(const u8 *bytes, u32 length);

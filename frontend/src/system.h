@@ -1,0 +1,33 @@
+// Clocks, resets, pins, DMA and the timer.
+#pragma once
+#include "chip.h"
+
+enum { PIN_MOSI = 16, PIN_SELECT = 17, PIN_SCK = 18, PIN_MISO = 19, PIN_LED = 25 };
+
+// Each takes a channel for each pulse line, but the link's two.
+enum { DMA_PLAYER = 0, DMA_RECORDER = 4, DMA_LINK_IN = 8, DMA_LINK_OUT = 9 };
+
+// Tasks 0 to 5 are the lines.
+enum { TASK_PORT = 6, TASK_HEARTBEAT = 7, TASKS = 8 };
+
+void system_start(void);
+void restart_blocks(u32 blocks);
+void watchdog_feed(void);
+
+void pin_configure(u32 pin, u32 control, u32 pad);
+
+void dma_start(u32 channel, const volatile void *from, volatile void *to, u32 count, u32 control);
+void dma_stop(u32 channel);
+
+// Times wrap after 71 minutes, so only their differences are compared.
+static inline u32 now_us(void) { return TIMER_RAWL; }
+
+// Has `run_task` called once, in place of any earlier call that is still to come.
+void wake_after(u32 task, u32 us);
+void run_task(u32 task);
+void timer_interrupt(void);
+
+// The core has no divide instruction, and no library is linked.
+u32 divide(u32 dividend, u32 divisor);
+static inline u32 min(u32 a, u32 b) { return a < b ? a : b; }
+static inline u32 max(u32 a, u32 b) { return a > b ? a : b; }
