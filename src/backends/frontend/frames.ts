@@ -1,0 +1,45 @@
+// Frames on the link to the front end. docs/frontend.md describes them.
+export const LINK_VERSION = 1
+
+export const SYNC = 0xa5
+export const LENGTH_AT = 1
+export const ID_AT = 2
+export const PAYLOAD_AT = 4
+
+// An id is a line's number above a sequence number.
+export const SEQUENCE_BITS = 13
+export const SEQUENCE_MASK = 0x1fff
+
+// The first byte of a command.
+export const OPEN = 1
+export const SERIAL = 2
+export const CLOCKED = 3
+export const LISTEN = 4
+export const TEST = 5
+export const EDGES = 6
+/** With any job: the job before it is not wanted any more. */
+export const REPLACES = 0x80
+
+/** Needs no reply. The front end releases its lines after three seconds without a frame. */
+export const KEEP_ALIVE = hex`a5 01 00 00  00 00 00 00  8d 78 14 00`
+
+/**
+ * Carries a CRC-32 on over the words from `from` up to `to`. Its polynomial, x^32 + x^7 + x^6 +
+ * x^2 + 1, has so few terms that a word costs the VM less than a byte does with a table.
+ */
+export function crc32(crc: number, bytes: Buffer, from: number, to: number): number {
+    for (; from < to; from += 4) {
+        crc ^= bytes.getAt(from, "i32")
+        crc ^= (crc >>> 25) ^ (crc >>> 26) ^ (crc >>> 30)
+        crc ^= (crc << 2) ^ (crc << 6) ^ (crc << 7)
+    }
+    return crc
+}
+
+/** A frame with room for a payload of `length` bytes. */
+export function allocFrame(length: number): Buffer {
+    const frame = Buffer.alloc((length + 11) & ~3)
+    frame[0] = SYNC
+    frame[LENGTH_AT] = length
+    return frame
+}

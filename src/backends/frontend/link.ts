@@ -1,0 +1,105 @@
+import * as ds from "@devicescript/core"
+import { startLoop } from "../../fibers"
+import { KEEP_ALIVE, SYNC } from "./frames"
+import { Job } from "./job"
+import { deliverReplies, Mailbox } from "./replies"
+
+/** 16 µs a byte: slow enough for loose wires, and a short transfer is a long enough wait. */
+const LINK_HZ = 500000
+const KEEP_ALIVE_MS = 1000
+
+// The lengths of transfers. A command waits for the one in flight, and so does a reply in it.
+const SHORT_BYTES = 44
+const POLL_BYTES = 128
+const LONG_BYTES = 256
+
+export interface LinkHardware {
+    configure(mosi: number, miso: number, hz: number): void
+    /** The two buffers are equally long, and may be the same one. */
+    transfer(commands: Buffer, replies: Buffer): Promise<void>
+}
+
+export interface LinkOptions {
+    mosi: number
+    miso: number
+    /** For an RP2040, whose runtime can sleep for good unless a transfer is always in flight. */
+    neverIdle?: boolean
+}
+
+/** The SPI link to a front end: a stream of frames each way, which all lines share. */
+export class FrontendLink {
+    filled = 0
+    /** The lines that wait for a reply. While there are any, the link is clocked. */
+    waiting = 0
+    transfers = 0
+    sleeper?: ds.Fiber = undefined
+    readonly outbox = Buffer.alloc(LONG_BYTES)
+    /** By the front end's numbers for its lines. */
+    readonly mailboxes: Mailbox[] = []
+
+    constructor(hardware: LinkHardware, options: LinkOptions) {
+        const self = this
+        hardware.configure(options.mosi, options.miso, LINK_HZ)
+        startLoop(async () => await clockLink(self, hardware, !!options.neverIdle))
+    }
+}
+
+export function wakeLink(link: FrontendLink): void {
+    link.sleeper?.resume(true)
+    link.sleeper = undefined
+}
+
+/** A frame that finds no room is dropped, and its line sends it again. */
+export function sendFrame(link: FrontendLink, job: Job): void {
+    const from = link.filled
+    const length = job.checkAt + 4
+    if (from + length > LONG_BYTES) return
+    link.outbox.blitAt(from, job.frame, 0, length)
+    link.filled = from + length
+    if (link.sleeper) wakeLink(link)
+}
+
+async function clockLink(
+    link: FrontendLink,
+    hardware: LinkHardware,
+    neverIdle: boolean,
+): Promise<void> {
+    const short = Buffer.alloc(SHORT_BYTES)
+    const poll = Buffer.alloc(POLL_BYTES)
+    const long = Buffer.alloc(LONG_BYTES)
+    let keepAliveAt = 0
+    let unfinished: Buffer | undefined
+    for (;;) {
+        let filled = link.filled
+        let buffer = poll
+        if (filled) {
+            buffer = filled <= SHORT_BYTES ? short : filled <= POLL_BYTES ? poll : long
+            buffer.blitAt(0, link.outbox, 0, filled)
+            link.filled = 0
+        } else if (!link.waiting) {
+            const now = ds.millis()
+            buffer = long
+            if (now >= keepAliveAt) {
+                keepAliveAt = now + KEEP_ALIVE_MS
+                filled = KEEP_ALIVE.length
+                buffer = short
+                buffer.blitAt(0, KEEP_ALIVE, 0, filled)
+            } else if (!neverIdle) {
+                link.sleeper = ds.Fiber.self()
+                await ds.suspend(keepAliveAt - now)
+                link.sleeper = undefined
+                continue
+            }
+        }
+        buffer.fillAt(filled, LONG_BYTES, 0)
+        await hardware.transfer(buffer, buffer)
+        link.transfers = (link.transfers + 1) & 0xffff
+
+        if (unfinished) buffer = unfinished.concat(buffer)
+        const at = buffer.indexOf(SYNC)
+        if (at < 0) continue
+        unfinished = deliverReplies(link.mailboxes, buffer, at)
+        // A line that was woken goes first, so that its next request is in the next transfer.
+        await ds.sleep(0)
+    }
+}

@@ -1,0 +1,97 @@
+import { Fault } from "../../faults"
+import { Answer, PulseLine, PulseTiming, PulseWidths, ReadSlots } from "../lines"
+import { CLOCKED, EDGES, LISTEN, TEST } from "./frames"
+import { FrontendLink } from "./link"
+import { perform, Queue } from "./queue"
+import { claimLine, FrontendWiring, setUpLine } from "./wiring"
+
+const LAST_PULSE_LINE = 3
+/** The longest rest that a one-wire bus needs before a request. */
+const AFTER_TEST_US = 6000
+const NOTHING = hex``
+
+/** What the front end has been told. It is sent again only when a protocol brings another. */
+interface Profile {
+    timing?: PulseTiming
+    slots?: ReadSlots
+    widths?: PulseWidths
+    wiring: FrontendWiring
+}
+
+function sendProfile(queue: Queue, profile: Profile): void {
+    const { timing, slots, widths } = profile
+    const settings: (number | undefined)[] = []
+    settings.push(timing?.zeroLow, timing?.zeroSlot, timing?.oneLow, timing?.oneSlot)
+    settings.push(timing?.byteGap, timing?.presence, slots?.low, slots?.sampleAt, slots?.slot)
+    settings.push(widths?.shortest, widths?.longestOne, widths?.longest, widths?.timeout)
+    setUpLine(queue, profile.wiring, settings)
+}
+
+/** A one-wire line that the front end's PIO plays and records. */
+export class FrontendPulseLine implements PulseLine {
+    private readonly queue: Queue
+    private readonly profile: Profile
+    ahead?: Buffer
+    aheadLength?: number
+    restUs = 0
+    readonly queues = true
+    urgent = false
+
+    constructor(link: FrontendLink, wiring: FrontendWiring) {
+        this.queue = claimLine(link, 0, LAST_PULSE_LINE)
+        this.profile = { wiring }
+        sendProfile(this.queue, this.profile)
+    }
+
+    async selfTest(resetUs: number): Promise<Fault | undefined> {
+        const answer = await perform(this.queue, TEST | (resetUs << 16), NOTHING, AFTER_TEST_US)
+        return typeof answer === "string" ? answer : undefined
+    }
+
+    async resetAndExchange(
+        timing: PulseTiming,
+        resetUs: number,
+        request: Buffer,
+        answerLength: number,
+        slots?: ReadSlots,
+    ): Promise<Answer> {
+        const { queue, profile, ahead } = this
+        if (timing !== profile.timing || (slots && slots !== profile.slots)) {
+            profile.timing = timing
+            profile.slots = slots
+            sendProfile(queue, profile)
+        }
+        const form = CLOCKED | (resetUs << 16)
+        const aheadForm = form | ((this.aheadLength ?? answerLength) << 8)
+        this.ahead = this.aheadLength = undefined
+        const ownForm = form | (answerLength << 8)
+        return await perform(queue, ownForm, request, this.restUs, ahead, aheadForm)
+    }
+
+    async sendAndListen(
+        timing: PulseTiming,
+        request: Buffer,
+        answerLength: number,
+        widths: PulseWidths,
+    ): Promise<Answer> {
+        const { queue, profile, ahead } = this
+        if (timing !== profile.timing || widths !== profile.widths) {
+            profile.timing = timing
+            profile.widths = widths
+            sendProfile(queue, profile)
+        }
+        const aheadForm = LISTEN | ((this.aheadLength ?? answerLength) << 8)
+        this.ahead = this.aheadLength = undefined
+        const form = LISTEN | (answerLength << 8)
+        return await perform(queue, form, request, this.restUs, ahead, aheadForm)
+    }
+
+    /** The first 124 edges of the line's last exchange, a fall first, in µs from its start. */
+    async edges(): Promise<number[] | Fault> {
+        const bytes = await perform(this.queue, EDGES, NOTHING, this.restUs)
+        if (typeof bytes === "string") return bytes
+        const times: number[] = []
+        for (let at = 0; at < bytes.length; at += 2) times.push(bytes.getAt(at, "u16"))
+        return times
+    }
+}

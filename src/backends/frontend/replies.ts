@@ -1,0 +1,59 @@
+import * as ds from "@devicescript/core"
+import { crc32, ID_AT, LENGTH_AT, PAYLOAD_AT, SEQUENCE_BITS, SYNC } from "./frames"
+import { Job } from "./job"
+import { PENDING } from "./outcomes"
+
+// A reply's payload is its outcome, a detail of 16 bits, and then its data.
+const DETAIL_AT = PAYLOAD_AT + 1
+const DATA_AT = PAYLOAD_AT + 3
+
+/** Where a line's replies go. */
+export interface Mailbox {
+    job: Job
+    next: Job
+    /** Waits for `job`. */
+    fiber?: ds.Fiber
+    /** Times that `job` was sent again since the front end last spoke of it. */
+    unanswered: number
+}
+
+/**
+ * Gives each sound frame from `at` on to the job with its id. Returns the start of a frame that
+ * the next transfer has to complete.
+ */
+export function deliverReplies(
+    mailboxes: Mailbox[],
+    bytes: Buffer,
+    at: number,
+): Buffer | undefined {
+    while (at >= 0) {
+        const payloadAt = at + PAYLOAD_AT
+        const length = bytes[at + LENGTH_AT] ?? 0
+        const checkAt = payloadAt + ((length + 3) & ~3)
+        const check: number | undefined = bytes.getAt(checkAt, "i32")
+        if (check === undefined) return bytes.slice(at)
+
+        const id = bytes.getAt(at + ID_AT, "u16")
+        const mailbox = mailboxes[id >> SEQUENCE_BITS]
+        const job = mailbox && (mailbox.job.id === id ? mailbox.job : mailbox.next)
+        if (
+            job?.id === id &&
+            job.outcome === undefined &&
+            check === crc32(crc32(-1, bytes, payloadAt, checkAt), bytes, at, payloadAt)
+        ) {
+            const outcome = bytes[payloadAt]
+            if (outcome !== PENDING) {
+                job.outcome = outcome
+                job.detail = bytes.getAt(at + DETAIL_AT, "u16")
+                job.data = Buffer.alloc(length + PAYLOAD_AT - DATA_AT)
+                job.data.blitAt(0, bytes, at + DATA_AT, length)
+                if (job === mailbox.job) mailbox.fiber?.resume(true)
+            } else if (job === mailbox.job) {
+                mailbox.unanswered = 0
+            }
+        }
+        // A damaged frame is skipped whole: looking inside it could take the VM for ever.
+        at = bytes.indexOf(SYNC, checkAt + 4)
+    }
+    return undefined
+}
