@@ -11,13 +11,12 @@ type WithSpi = typeof ds & {
 
 /** The chip's SPI, as the master of the link. */
 export class ChipLink implements LinkHardware {
+    // The runtime's own function, to spare a call.
+    readonly transfer = (ds as WithSpi).spiXfer
+
     constructor(private readonly sck: number) {}
 
     configure(mosi: number, miso: number, hz: number): void {
         ;(ds as WithSpi).spiConfigure(miso, mosi, this.sck, MODE, hz)
-    }
-
-    async transfer(commands: Buffer, replies: Buffer): Promise<void> {
-        await (ds as WithSpi).spiXfer(commands, replies)
     }
 }

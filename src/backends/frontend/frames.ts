@@ -5,6 +5,8 @@ export const SYNC = 0xa5
 export const LENGTH_AT = 1
 export const ID_AT = 2
 export const PAYLOAD_AT = 4
+/** As long as a length byte can claim. */
+export const LONGEST_FRAME = 264
 
 // An id is a line's number above a sequence number.
 export const SEQUENCE_BITS = 13

@@ -1,6 +1,6 @@
 import * as ds from "@devicescript/core"
 import { startLoop } from "../../fibers"
-import { KEEP_ALIVE, SYNC } from "./frames"
+import { KEEP_ALIVE, LONGEST_FRAME, SYNC } from "./frames"
 import { Job } from "./job"
 import { deliverReplies, Mailbox } from "./replies"
 
@@ -68,7 +68,9 @@ async function clockLink(
     const poll = Buffer.alloc(POLL_BYTES)
     const long = Buffer.alloc(LONG_BYTES)
     let keepAliveAt = 0
-    let unfinished: Buffer | undefined
+    // The start of a frame that the last transfer cut off, and then the next transfer.
+    const inbox = Buffer.alloc(LONGEST_FRAME + LONG_BYTES)
+    let kept = 0
     for (;;) {
         let filled = link.filled
         let buffer = poll
@@ -95,10 +97,14 @@ async function clockLink(
         await hardware.transfer(buffer, buffer)
         link.transfers = (link.transfers + 1) & 0xffff
 
-        if (unfinished) buffer = unfinished.concat(buffer)
-        const at = buffer.indexOf(SYNC)
+        let at = kept ? 0 : buffer.indexOf(SYNC)
         if (at < 0) continue
-        unfinished = deliverReplies(link.mailboxes, buffer, at)
+        const length = buffer.length
+        const end = kept + length
+        if (kept) inbox.blitAt(kept, buffer, 0, length)
+        at = deliverReplies(link.mailboxes, kept ? inbox : buffer, at, end)
+        if (at < end && at >= kept) inbox.blitAt(0, buffer, at - kept, length)
+        kept = end - at
         // A line that was woken goes first, so that its next request is in the next transfer.
         await ds.sleep(0)
     }

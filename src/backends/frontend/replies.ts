@@ -4,8 +4,8 @@ import { Job } from "./job"
 import { PENDING } from "./outcomes"
 
 // A reply's payload is its outcome, a detail of 16 bits, and then its data.
-const DETAIL_AT = PAYLOAD_AT + 1
-const DATA_AT = PAYLOAD_AT + 3
+const DETAIL_AT = 1
+const DATA_AT = 3
 
 /** Where a line's replies go. */
 export interface Mailbox {
@@ -18,20 +18,21 @@ export interface Mailbox {
 }
 
 /**
- * Gives each sound frame from `at` on to the job with its id. Returns the start of a frame that
- * the next transfer has to complete.
+ * Gives each sound frame from `at` up to `end` to the job with its id. Returns where a frame
+ * starts that the next transfer has to complete, or else `end`.
  */
 export function deliverReplies(
     mailboxes: Mailbox[],
     bytes: Buffer,
     at: number,
-): Buffer | undefined {
+    end: number,
+): number {
     while (at >= 0) {
         const payloadAt = at + PAYLOAD_AT
-        const length = bytes[at + LENGTH_AT] ?? 0
+        if (payloadAt > end) return at
+        const length = bytes[at + LENGTH_AT]
         const checkAt = payloadAt + ((length + 3) & ~3)
-        const check: number | undefined = bytes.getAt(checkAt, "i32")
-        if (check === undefined) return bytes.slice(at)
+        if (checkAt + 4 > end) return at
 
         const id = bytes.getAt(at + ID_AT, "u16")
         const mailbox = mailboxes[id >> SEQUENCE_BITS]
@@ -39,21 +40,24 @@ export function deliverReplies(
         if (
             job?.id === id &&
             job.outcome === undefined &&
-            check === crc32(crc32(-1, bytes, payloadAt, checkAt), bytes, at, payloadAt)
+            length >= DATA_AT &&
+            crc32(crc32(-1, bytes, payloadAt, checkAt), bytes, at, payloadAt) ===
+                bytes.getAt(checkAt, "i32")
         ) {
             const outcome = bytes[payloadAt]
             if (outcome !== PENDING) {
+                const data = Buffer.alloc(length - DATA_AT)
+                data.blitAt(0, bytes, payloadAt + DATA_AT, length)
+                job.data = data
                 job.outcome = outcome
-                job.detail = bytes.getAt(at + DETAIL_AT, "u16")
-                job.data = Buffer.alloc(length + PAYLOAD_AT - DATA_AT)
-                job.data.blitAt(0, bytes, at + DATA_AT, length)
+                job.detail = bytes.getAt(payloadAt + DETAIL_AT, "u16")
                 if (job === mailbox.job) mailbox.fiber?.resume(true)
             } else if (job === mailbox.job) {
                 mailbox.unanswered = 0
             }
         }
         // A damaged frame is skipped whole: looking inside it could take the VM for ever.
-        at = bytes.indexOf(SYNC, checkAt + 4)
+        at = bytes.indexOf(SYNC, checkAt + 4, end)
     }
-    return undefined
+    return end
 }
