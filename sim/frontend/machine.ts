@@ -55,7 +55,11 @@ export class FrontendMachine {
         const watchdog = chip.peripherals[WATCHDOG]
         const read = watchdog.readUint32.bind(watchdog)
         watchdog.readUint32 = offset => (offset === WATCHDOG_REASON ? +byWatchdog : read(offset))
-        Object.assign(watchdog, { onWatchdogTrigger: peer.onWatchdog })
+        const onWatchdogTrigger = (): void => {
+            this.stop()
+            peer.onWatchdog()
+        }
+        Object.assign(watchdog, { onWatchdogTrigger })
         modelResets(chip, [this.spi, ...this.uarts])
 
         chip.flash.set(flash)

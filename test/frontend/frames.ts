@@ -1,0 +1,43 @@
+// The link's frames as docs/frontend.md gives them. No code is shared with either end.
+export const KIND = { keepAlive: 0, open: 1, serial: 2, clocked: 3, listen: 4, test: 5, edges: 6 }
+export const REPLACES = 0x80
+
+export const OUTCOMES = `done opened wrongVersion pending refused poweredUp watchdog linkLost
+    noAnswer noPresence cutShort wrongCount misshapen stuckLow inverted notFollowing
+    neverQuiet`.split(/\s+/)
+
+/** By long division, a bit at a time. */
+function crc(body) {
+    let remainder = ~0
+    const words = Buffer.concat([body.subarray(4), body.subarray(0, 4)])
+    for (let at = 0; at < words.length; at += 4) {
+        remainder ^= words.readInt32LE(at)
+        for (let bit = 0; bit < 32; bit++) remainder = (remainder << 1) ^ (remainder < 0 ? 0xc5 : 0)
+    }
+    return remainder
+}
+
+export const u16 = value => [value & 0xff, value >> 8]
+
+export function encodeFrame(id, payload) {
+    const frame = Buffer.alloc(8 + 4 * Math.ceil(payload.length / 4))
+    frame.set([0xa5, payload.length, ...u16(id), ...payload])
+    frame.writeInt32LE(crc(frame.subarray(0, -4)), frame.length - 4)
+    return frame
+}
+
+/** The sound frames in a stream. */
+export function decodeFrames(stream) {
+    const bytes = Buffer.from(stream)
+    const frames = []
+    for (let at = bytes.indexOf(0xa5); at >= 0; at = bytes.indexOf(0xa5, at + 1)) {
+        if (at + 8 > bytes.length) break
+        const id = bytes.readUInt16LE(at + 2)
+        const payload = [...bytes.subarray(at + 4, at + 4 + bytes[at + 1])]
+        const frame = encodeFrame(id, payload)
+        if (!frame.equals(bytes.subarray(at, at + frame.length))) continue
+        frames.push({ at, id, payload })
+        at += frame.length - 1
+    }
+    return frames
+}
