@@ -4,6 +4,7 @@ import { Cabling } from "./cabling.js"
 import { createDevice } from "./devices/catalogue.js"
 import type { SimulatedDevice } from "./devices/device.js"
 import { faultsOn, injectIntoDevice, injectIntoWire } from "./faults/inject.js"
+import { attachFrontend } from "./frontend/attach.js"
 import { Wire } from "./wire.js"
 
 export class Plant {
@@ -31,6 +32,6 @@ export class Plant {
             }
             return { wiring: bus.wiring, wire }
         })
-        this.cabling = new Cabling(cables)
+        this.cabling = site.link ? attachFrontend(site, site.link, this.wires) : new Cabling(cables)
     }
 }

@@ -2,6 +2,7 @@
 import { resolve } from "node:path"
 import { type Board, loadBoard } from "./boards.js"
 import { withFeatures } from "./features.js"
+import { DEFAULT_LINKS, frontendDefaults, NO_FRONTEND_PINS } from "./frontend-pins.js"
 import { defaultWirings, pinsOf } from "./pins.js"
 import type { Path, Problem } from "./problem.js"
 import type { BusEntry, SiteFile } from "./schema.js"
@@ -38,13 +39,21 @@ export function applyDefaults(
     const taken = [...given.flatMap(pinsOf), ...(display ? [display.sda, display.scl] : [])]
     const spare = defaultWirings(board, taken, entries.length - given.length)
 
+    const hasFrontend = file.gateway.backend === "frontend"
+    const link = hasFrontend ? (file.gateway.link ?? DEFAULT_LINKS[board.chip]) : undefined
+    const nextPins = link ? frontendDefaults(entries.map(([, bus]) => bus)) : () => spare.shift()
+
     const problems: Problem[] = []
+    if (file.gateway.link && !link) {
+        const message = "only a front end has a link. Remove link, or set backend: frontend."
+        problems.push({ path: ["gateway", "link"], message })
+    }
     const buses: SiteBus[] = []
     for (const [name, bus] of entries) {
-        const pins = bus.pins ?? spare.shift()
+        const pins = bus.pins ?? nextPins(bus.protocol)
         if (!pins) {
             const message = `board ${board.name} has no default pins left for this bus. Give it pins, through a 74HC4052 if need be.`
-            problems.push({ path: ["buses", name], message })
+            problems.push({ path: ["buses", name], message: link ? NO_FRONTEND_PINS : message })
             continue
         }
         const { invertDrive, invertSense } = bus
@@ -52,7 +61,7 @@ export function applyDefaults(
             name,
             protocol: bus.protocol,
             wiring: { ...pins, invertDrive, invertSense },
-            serial: serialSettings(board, bus),
+            serial: serialSettings(board, bus, hasFrontend),
             crc: bus.crc === "auto" ? undefined : bus.crc,
             devices: inFileOrder(["buses", name, "devices"], bus.devices).map(
                 ([name, { interval, simulate, ...device }]) => ({
@@ -68,6 +77,7 @@ export function applyDefaults(
     const site: Site = {
         id: file.gateway.id,
         board,
+        link,
         mqtt: mqttSettings(file.mqtt),
         scripts: (file.scripts ?? []).map(script => resolve(folder, script)),
         display,
@@ -88,10 +98,10 @@ function mqttSettings(mqtt: SiteFile["mqtt"]): SiteMqtt {
     }
 }
 
-function serialSettings(board: Board, bus: BusEntry): SiteBus["serial"] {
+function serialSettings(board: Board, bus: BusEntry, hasFrontend: boolean): SiteBus["serial"] {
     if (bus.protocol !== "modbus" && bus.protocol !== "m5000") return undefined
     const { defaultBaud, defaultTimeoutMs } = SERIAL_PROTOCOLS[bus.protocol]
     const baud = bus.baud ?? defaultBaud
-    const longest = longestTimeoutMs(board.chip, bus.protocol, baud)
+    const longest = hasFrontend ? Infinity : longestTimeoutMs(board.chip, bus.protocol, baud)
     return { baud, timeoutMs: bus.timeout ?? Math.min(defaultTimeoutMs, longest) }
 }

@@ -1,10 +1,10 @@
 // The program for a site: a DeviceScript entry file that imports only what the site uses.
 import { basename } from "node:path"
 import { compile, type Program } from "../toolchain/compile.js"
+import { backendOf, lineOf } from "./entry-backend.js"
 import type { BrokerAddress } from "./broker-url.js"
 import { channelSettings } from "./channel-settings.js"
 import { addOutputs } from "./entry-outputs.js"
-import { spareCaptureBytes } from "./heap.js"
 import { MODELS } from "./models.js"
 import type { Protocol, Site, SiteBus, SiteDevice, SiteDisplay } from "./site.js"
 import { literal, Source } from "./source.js"
@@ -26,12 +26,8 @@ const I2C_KHZ = 400
 
 export function generateEntry(site: Site, target: Target): string {
     const source = new Source()
-    const hardware =
-        target.hardware === "chip"
-            ? source.construct("backends/spi/chip-hardware", "ChipHardware")
-            : source.construct("backends/spi/simulated-hardware", "SimulatedHardware")
     source.add(`const gateway = ${source.construct("gateway/gateway", "Gateway")}`)
-    source.add(`const spi = ${source.construct("backends/spi/shared-spi", "SharedSpi", hardware)}`)
+    source.add(`const spi = ${backendOf(source, site, target.hardware)}`)
     site.buses.forEach((bus, index) => addBus(source, site, bus, `bus${index}`))
 
     const link = addOutputs(source, site, target.broker)
@@ -41,7 +37,7 @@ export function generateEntry(site: Site, target: Target): string {
         source.add(source.call("fibers", "startScript", literal(basename(file)), script))
     }
 
-    if (site.board.chip === "rp2040") {
+    if (site.board.chip === "rp2040" && !site.link) {
         source.add(source.call("backends/spi/stall-guard", "startStallGuard", "spi"))
     }
     source.add(source.call("outputs/status/status-led", "startStatusLed", "gateway", ...link))
@@ -54,16 +50,8 @@ export function compileSite(site: Site, target: Target): Program {
 }
 
 function addBus(source: Source, site: Site, bus: SiteBus, variable: string): void {
-    const { protocol, wiring, serial, crc } = bus
-    const args = ["spi", literal(wiring)]
-    const line = serial
-        ? source.construct(
-              "backends/spi/serial-line",
-              "SpiSerialLine",
-              ...args,
-              literal({ ...serial, spareBytes: spareCaptureBytes(site) }),
-          )
-        : source.construct("backends/spi/pulse-line", "SpiPulseLine", ...args)
+    const { protocol, crc } = bus
+    const line = lineOf(source, site, bus)
     const settings = crc ? [literal(crc)] : []
     const made = source.construct(`protocols/${protocol}`, BUS_CLASSES[protocol], line, ...settings)
     source.add(`const ${variable} = ${made}`)

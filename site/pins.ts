@@ -1,5 +1,6 @@
 // Which pins each bus gets, and whether the board can use them.
 import type { Board } from "./boards.js"
+import { checkFrontendPins, checkWithoutFrontend } from "./frontend-pins.js"
 import { alternatives, type Problem } from "./problem.js"
 import type { Site, SiteBus, Wiring } from "./site.js"
 
@@ -29,7 +30,10 @@ export function defaultWirings(board: Board, taken: number[], count: number): Wi
 
 export function* checkPins(site: Site): Generator<Problem> {
     const { board, buses } = site
-    yield* checkDisplayPins(site)
+    // With a front end, the buses' pins are not the board's.
+    yield* checkDisplayPins(site.link ? { ...site, buses: [] } : site)
+    if (site.link) return yield* checkFrontendPins(site, site.link)
+    yield* checkWithoutFrontend(site)
     for (const [index, bus] of buses.entries()) {
         yield* checkOwnPins(board, bus)
         const rival = buses.slice(0, index).find(other => !canCoexist(bus.wiring, other.wiring))

@@ -25,7 +25,7 @@ export function* checkRules(site: Site): Generator<Problem> {
     const busOfDevice = new Map<string, string>()
     for (const bus of site.buses) {
         yield* checkName(bus.name, ["buses", bus.name])
-        yield* checkSerial(site, bus)
+        if (!site.link) yield* checkSerial(site, bus)
         for (const device of bus.devices) {
             const path = ["buses", bus.name, "devices", device.name]
             yield* checkName(device.name, path)

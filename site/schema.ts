@@ -48,6 +48,7 @@ const device = variants(
 const pins = group({
     drive: gpio.describe("The GPIO that pulls the line low"),
     sense: gpio.describe("The GPIO that reads the line"),
+    enable: gpio.optional().describe("The front end's GPIO that enables an RS485 driver"),
     select: z
         .tuple([gpio, gpio], expecting("two pins, such as [20, 21]"))
         .optional()
@@ -109,7 +110,12 @@ export const siteSchema = group({
             .string(expecting("a name for this gateway"))
             .describe("The topic level after fieldgate/"),
         board: oneOf(BOARD_NAMES).optional().describe("Default: esp32"),
-        backend: oneOf(["spi"]).optional().describe("What times the lines. Default: spi"),
+        backend: oneOf(["spi", "frontend"])
+            .optional()
+            .describe("What times the lines. Default: spi"),
+        link: group({ sck: gpio, mosi: gpio, miso: gpio })
+            .optional()
+            .describe("The board's GPIOs that lead to the front end. Default: the board's"),
     }),
     mqtt: group({
         url: brokerUrl.describe(BROKER_URL_FORM),

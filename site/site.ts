@@ -10,6 +10,8 @@ export type Crc8Form = "dallas" | "msb"
 export interface Site {
     id: string
     board: Board
+    /** The board's pins that lead to the front end. Undefined on the spi back end. */
+    link?: LinkPins
     mqtt: SiteMqtt
     /** Undefined when no channel is served. Without `chosen`, all are. */
     jacdac?: { chosen?: string[] }
@@ -20,6 +22,12 @@ export interface Site {
     display?: SiteDisplay
     buses: SiteBus[]
     faults?: SiteFault[]
+}
+
+export interface LinkPins {
+    sck: number
+    mosi: number
+    miso: number
 }
 
 export interface SiteMqtt {
@@ -42,6 +50,7 @@ export interface SiteDisplay {
 export interface Wiring {
     drive: number
     sense: number
+    enable?: number
     invertDrive?: boolean
     invertSense?: boolean
     select?: number[]

@@ -1,4 +1,8 @@
 // The library: what a DeviceScript program needs to assemble a gateway. main.ts is an example.
+export { ChipLink } from "./backends/frontend/chip-link"
+export { FrontendLink } from "./backends/frontend/link"
+export { FrontendPulseLine } from "./backends/frontend/pulse-line"
+export { FrontendSerialLine } from "./backends/frontend/serial-line"
 export { ChipHardware } from "./backends/spi/chip-hardware"
 export { SpiPulseLine } from "./backends/spi/pulse-line"
 export { SpiSerialLine } from "./backends/spi/serial-line"

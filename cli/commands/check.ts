@@ -20,9 +20,13 @@ export function addCheckCommand(program: Command): void {
         })
 }
 
-function describeSite({ id, board, mqtt, display, buses }: Site): string {
+function describeSite({ id, board, link, mqtt, display, buses }: Site): string {
     const broker = mqtt.url ? `, ${mqtt.url} with keep-alive ${mqtt.keepAliveSeconds} s` : ""
     const lines = [`The site is valid: gateway ${id} on ${board.name}${broker}`]
+    if (link) {
+        const pins = `SCK GPIO ${link.sck}, MOSI GPIO ${link.mosi}, MISO GPIO ${link.miso}`
+        lines.push(`  link to the front end: ${pins}. The buses' pins are the front end's.`)
+    }
     for (const bus of buses) {
         lines.push(`  ${bus.name}: ${describeBus(bus)}`)
         for (const { name, model, address, intervalMs } of bus.devices) {
@@ -41,6 +45,7 @@ function describeBus({ protocol, serial, crc, wiring }: SiteBus): string {
         crc && `${crc} CRC`,
         `drive GPIO ${wiring.drive}${wiring.invertDrive ? " inverted" : ""}`,
         `sense GPIO ${wiring.sense}${wiring.invertSense ? " inverted" : ""}`,
+        wiring.enable !== undefined && `enable GPIO ${wiring.enable}`,
         wiring.select &&
             `74HC4052 channel ${wiring.channel} on GPIO ${wiring.select.join(" and ")}`,
     ]

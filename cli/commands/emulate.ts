@@ -49,11 +49,13 @@ export function addEmulateCommand(program: Command): void {
 function onPico(site: SiteFile): SiteFile {
     const gateway = { ...site.gateway, board: "pico" as const }
     if (site.gateway.board?.startsWith("pico")) return { ...site, gateway }
+    const display = site.display && { ...site.display, pins: undefined }
+    if (gateway.backend === "frontend")
+        return { ...site, gateway: { ...gateway, link: undefined }, display }
     const buses = Object.entries(site.buses).map(([name, bus]) => [
         name,
         { ...bus, pins: undefined, invertDrive: undefined, timeout: undefined },
     ])
-    const display = site.display && { ...site.display, pins: undefined }
     return { ...site, gateway, display, buses: Object.fromEntries(buses) }
 }
 
@@ -82,7 +84,7 @@ async function emulate(lifetime: Lifetime, file: string, options: EmulateOptions
         },
     })
     const flushTrace =
-        options.trace && recordTrace(lifetime, options.trace, plant, () => board.nowUs)
+        options.trace && recordTrace(lifetime, options.trace, plant, () => board.lastShiftUs)
 
     const end = (options.duration ?? Infinity) * 1e6
     let mark = { nowUs: 0, busyUs: 0 }

@@ -18,8 +18,11 @@ export const BUSES = {
 }
 
 /** One bus of the firmware, in the VM, with the bus's device models on its wire. */
-export async function openBench(busEntry, { board = "pico", rate = undefined } = {}) {
-    const site = siteWith({ bus: busEntry }, { board })
+export async function openBench(
+    busEntry,
+    { board = "pico", rate = undefined, backend = undefined } = {},
+) {
+    const site = siteWith({ bus: busEntry }, { board, backend })
     const plant = new Plant(site)
     const logs = []
     let link, reply
@@ -43,10 +46,10 @@ export async function openBench(busEntry, { board = "pico", rate = undefined } =
 
     await simulation.advance(50)
     const { protocol, wiring, serial, crc } = site.buses[0]
-    await call("open", { protocol, wiring, serial, crc })
+    await call("open", { protocol, wiring, serial, crc, link: site.link })
     const wire = plant.wires.get("bus")
     const device = plant.devices.get("device")
-    return { call, simulation, plant, wire, device, sent: sniff(wire, serial?.baud) }
+    return { call, simulation, logs, plant, wire, device, sent: sniff(wire, serial?.baud) }
 }
 
 /** Makes a device give these answers, whatever it was asked, and keep to the last. */

@@ -4,6 +4,9 @@ import { connect } from "@devicescript/net"
 import { decodePulseWidths, encodePulses } from "../../src/backends/spi/pulses"
 import { bitMiddles, decodeUart, encodeUart } from "../../src/backends/spi/uart"
 import {
+    FrontendLink,
+    FrontendPulseLine,
+    FrontendSerialLine,
     ItuBus,
     M5000Bus,
     M5sBus,
@@ -17,13 +20,22 @@ import { crc16 } from "../../src/protocols/crc16"
 import { crc8 } from "../../src/protocols/crc8"
 
 /* eslint-disable @typescript-eslint/no-explicit-any */
-const spi = new SharedSpi(new SimulatedHardware())
+const hardware = new SimulatedHardware()
+const spi = new SharedSpi(hardware)
 let bus: any
 
-function open({ protocol, wiring, serial, crc }: any) {
-    const line: any = serial
-        ? new SpiSerialLine(spi, wiring, serial)
-        : new SpiPulseLine(spi, wiring)
+function openLine({ link, wiring, serial }: any): any {
+    if (!link)
+        return serial ? new SpiSerialLine(spi, wiring, serial) : new SpiPulseLine(spi, wiring)
+    const frontend = new FrontendLink(hardware, link)
+    return serial
+        ? new FrontendSerialLine(frontend, wiring, serial)
+        : new FrontendPulseLine(frontend, wiring)
+}
+
+function open(settings: any) {
+    const { protocol, crc } = settings
+    const line = openLine(settings)
     if (protocol === "modbus") bus = new ModbusBus(line)
     if (protocol === "m5000") bus = new M5000Bus(line, crc)
     if (protocol === "itu") bus = new ItuBus(line)
@@ -51,6 +63,11 @@ function pulseRoundTrip(bytes: Buffer, perUs: number) {
     return typeof decoded === "string" ? decoded : decoded.bytes
 }
 
+async function exchange(request: Buffer, answerLength: number, ahead?: number[]) {
+    if (ahead) bus.line.ahead = Buffer.from(ahead)
+    return await bus.line.exchange(request, answerLength, request[0])
+}
+
 async function perform(name: string, a: any, b: any, c: any): Promise<any> {
     if (name === "open") return open(a)
     if (name === "crc8") return crc8(a, Buffer.from(b), b.length)
@@ -58,6 +75,10 @@ async function perform(name: string, a: any, b: any, c: any): Promise<any> {
     if (name === "uartRoundTrip") return uartRoundTrip(Buffer.from(a), b)
     if (name === "pulseRoundTrip") return pulseRoundTrip(Buffer.from(a), b)
     if (name === "sampleRate") return await spi.sampleRate(bus.line)
+    if (name === "selfTest") return await bus.line.selfTest(bus.resetUs)
+    if (name === "edges") return await (bus.line as FrontendPulseLine).edges()
+    if (name === "rest") return (bus.line.restUs = a)
+    if (name === "exchange") return await exchange(Buffer.from(a), b, c)
     if (name === "readRegisters") return await (bus as ModbusBus).readRegisters(a, b, c)
     if (name === "readRegister") return await (bus as M5sBus).readRegister(a)
     if (name === "writeRegister") return await (bus as ModbusBus).writeRegister(a, b, c)

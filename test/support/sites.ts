@@ -1,10 +1,13 @@
 import { parseSite } from "../../site/load.js"
 
+/** The vitest project `frontend` runs the same tests with this set. */
+export const defaultBackend = () => process.env.FIELDGATE_TEST_BACKEND ?? "spi"
+
 /** A site from its buses, written as the plain objects that the YAML would hold. */
-export function siteWith(buses, { board = "esp32", ...rest } = {}) {
+export function siteWith(buses, { board = "esp32", backend = defaultBackend(), ...rest } = {}) {
     return parseSite(
         "site.yaml",
-        JSON.stringify({ gateway: { id: "test", board }, buses, ...rest }),
+        JSON.stringify({ gateway: { id: "test", board, backend }, buses, ...rest }),
     )
 }
 
