@@ -77,7 +77,6 @@ async function perform(name: string, a: any, b: any, c: any): Promise<any> {
     if (name === "sampleRate") return await spi.sampleRate(bus.line)
     if (name === "selfTest") return await bus.line.selfTest(bus.resetUs)
     if (name === "edges") return await (bus.line as FrontendPulseLine).edges()
-    if (name === "rest") return (bus.line.restUs = a)
     if (name === "exchange") return await exchange(Buffer.from(a), b, c)
     if (name === "readRegisters") return await (bus as ModbusBus).readRegisters(a, b, c)
     if (name === "readRegister") return await (bus as M5sBus).readRegister(a)
