@@ -106,7 +106,8 @@ enum { PAD_PULL_DOWN = 0x56, PAD_PULL_UP = 0x5a };
 #define DMA_COUNT(n) REG(0x50000008 + 0x40 * (n))
 #define DMA_CTRL_TRIG(n) REG(0x5000000c + 0x40 * (n))
 #define DMA_ABORT REG(0x50000444)
-enum { DMA_WORDS = 2 << 2, DMA_INCR_READ = BIT(4), DMA_INCR_WRITE = BIT(5), DMA_RING_WRITE = BIT(10) };
+enum { DMA_WORDS = 2 << 2, DMA_INCR_READ = BIT(4), DMA_INCR_WRITE = BIT(5) };
+enum { DMA_RING_WRITE = BIT(10) };
 #define DMA_RING(bits) ((bits) << 6)
 #define DMA_DREQ(n) ((n) << 15)
 enum { DREQ_PIO0_TX = 0, DREQ_PIO1_RX = 12, DREQ_SPI0_TX = 16, DREQ_SPI0_RX = 17 };

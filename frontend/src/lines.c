@@ -34,7 +34,8 @@ static bool configure(struct line *line, const u8 *payload, u32 length) {
         u32 at = SETTINGS_AT + 2 * i;
         line->settings[i] = at + 2 <= length ? (u16)read_u16(&payload[at]) : 0;
     }
-    if (line->drive == NO_PIN || line->sense == NO_PIN || pins_of(line) & ~USABLE_PINS) return false;
+    if (line->drive == NO_PIN || line->sense == NO_PIN) return false;
+    if (pins_of(line) & ~USABLE_PINS) return false;
     // A gateway that restarts with another site may give a pin to another line.
     for (struct line *other = lines; other < lines + LINES; other++) {
         if (pins_of(other) & pins_of(line)) line_close(other, REFUSED);

@@ -72,7 +72,8 @@ static u32 parse(u32 received) {
             if (length <= MAX_COMMAND) {
                 if (have < size) return size - have;
                 u32 frame[(HEADER_BYTES + MAX_COMMAND + CHECK_BYTES) / 4];
-                for (u32 i = 0; i < size; i++) ((u8 *)frame)[i] = incoming[(parsed + i) & RING_MASK];
+                u8 *bytes = (u8 *)frame;
+                for (u32 i = 0; i < size; i++) bytes[i] = incoming[(parsed + i) & RING_MASK];
                 if (link_receive(frame)) {
                     parsed += size;
                     continue;

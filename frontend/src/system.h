@@ -4,7 +4,7 @@
 
 enum { PIN_MOSI = 16, PIN_SELECT = 17, PIN_SCK = 18, PIN_MISO = 19, PIN_LED = 25 };
 
-// Each takes a channel for each pulse line, but the link's two.
+// DMA channels: four for the players, four for the recorders, and the link's two.
 enum { DMA_PLAYER = 0, DMA_RECORDER = 4, DMA_LINK_IN = 8, DMA_LINK_OUT = 9 };
 
 // Tasks 0 to 5 are the lines.

@@ -33,8 +33,9 @@ bool uart_open(struct line *line) {
     uart_enable_driver(line, false);
     pin_configure(line->drive, FUNCTION_UART, PAD_PULL_UP);
     // A transceiver whose receiver is off leaves this pin open, and that has to read as idle.
-    if (line->flags & INVERT_SENSE) pin_configure(line->sense, FUNCTION_UART | IN_INVERT, PAD_PULL_DOWN);
-    else pin_configure(line->sense, FUNCTION_UART, PAD_PULL_UP);
+    bool inverts = line->flags & INVERT_SENSE;
+    pin_configure(line->sense, FUNCTION_UART | (inverts ? IN_INVERT : 0),
+                  inverts ? PAD_PULL_DOWN : PAD_PULL_UP);
     return true;
 }
 

@@ -9,6 +9,7 @@ export class FrontendCabling extends Cabling {
     tamperCommands: Tamper = bytes => bytes
     tamperReplies: Tamper = bytes => bytes
 
+    private skippedUs = 0
     private commands: Uint8Array = new Uint8Array()
 
     constructor(
@@ -16,6 +17,11 @@ export class FrontendCabling extends Cabling {
         private readonly link: { mosi: number; miso: number },
     ) {
         super([])
+    }
+
+    /** For a test that moves the gateway's clock on by days: the front end sees none of it. */
+    skip(us: number): void {
+        this.skippedUs += us
     }
 
     // The front end runs in `record`, because a device on a real port answers in the meantime.
@@ -31,7 +37,7 @@ export class FrontendCabling extends Cabling {
         const replies = new Uint8Array(length)
         board.senseWires()
         for (let index = 0; index < length; index++) {
-            board.run(start + ((index + 1) * 8e6) / rate)
+            board.run(start - this.skippedUs + ((index + 1) * 8e6) / rate)
             if (isConnected) replies[index] = board.shift(commands[index], 8, rate)
         }
         return this.tamperReplies(replies)

@@ -51,13 +51,25 @@ describe("the front end's serial lines", () => {
     })
 
     it("keep 3.5 characters of silence before a waiting request, and little more", () => {
-        const { send, awaitReply, device, sent } = openLine(modbus())
+        const { run, send, awaitReply, device, sent } = openLine(modbus())
         device.answerDelayUs = 0
+        run(READ_MODEL)
+        sent.requests.length = 0
         const ids = [1, 2, 3].map(() => send(READ_MODEL))
         for (const id of ids) expect(hex(awaitReply(id).data)).toMatch(MODEL)
         const wireMs = ((8 + 3.5 + 7 + 3.5) * 10) / 19.2
         expect(Math.min(...gaps(sent.requests))).toBeGreaterThan(wireMs)
         expect(Math.max(...gaps(sent.requests))).toBeLessThan(wireMs + 0.1)
+    })
+
+    it("wait the timeout out at first and after a miss, and otherwise end with the answer", () => {
+        const { run, device } = openLine(modbus())
+        const tookMs = () => run(READ_MODEL).detail
+        expect([tookMs(), tookMs()]).toEqual([59, 11])
+        device.unplug()
+        expect(tookMs()).toBe(56)
+        device.plugIn()
+        expect([tookMs(), tookMs()]).toEqual([59, 11])
     })
 
     it("space requests by their rest, and wait it out once after opening", () => {

@@ -20,6 +20,8 @@ describe("a front end's line", () => {
     it("sends a read ahead while the gateway is busy, and does not send it twice", async () => {
         const { exchange, simulation, device, sent } = await open()
         device.answerDelayUs = 0
+        await exchange(CH1)
+        sent.requests.length = 0
         expect(valueOf(await exchange(CH1, CH2))).toBe(11)
         await simulation.advance(8)
         expect(valueOf(await exchange(CH2))).toBe(22)
