@@ -16,6 +16,14 @@ export default defineConfig({
                     exclude: ["test/peers/**", "test/soak/**"],
                 },
             },
+            {
+                test: {
+                    ...shared,
+                    name: "frontend",
+                    include: ["test/{protocols,devices,faults}/*.test.ts"],
+                    env: { FIELDGATE_TEST_BACKEND: "frontend" },
+                },
+            },
             { test: { ...shared, name: "peers", include: ["test/peers/*.test.ts"] } },
             {
                 test: {

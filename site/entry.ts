@@ -1,9 +1,9 @@
 // The program for a site: a DeviceScript entry file that imports only what the site uses.
 import { basename } from "node:path"
 import { compile, type Program } from "../toolchain/compile.js"
-import { backendOf, lineOf } from "./entry-backend.js"
 import type { BrokerAddress } from "./broker-url.js"
 import { channelSettings } from "./channel-settings.js"
+import { backendOf, lineOf } from "./entry-backend.js"
 import { addOutputs } from "./entry-outputs.js"
 import { MODELS } from "./models.js"
 import type { Protocol, Site, SiteBus, SiteDevice, SiteDisplay } from "./site.js"

@@ -11,6 +11,7 @@ async function skipTo(rig, ms, runMs = 0) {
     while (clock.now < ms * 1000) {
         const skip = Math.min(30 * 60e6, Math.ceil(ms * 1000 - clock.now))
         clock.now += skip
+        rig.plant.cabling.skip?.(skip)
         for (const timer of clock.timers) timer.at += skip
         vm.tick()
         if (runMs) await rig.advance(runMs)

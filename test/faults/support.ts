@@ -2,10 +2,7 @@ import { describe } from "vitest"
 import { createDevice } from "../../sim/devices/catalogue.js"
 import { BUSES, openBench } from "../support/bench.js"
 import { startRig } from "../support/rig.js"
-import { siteWith } from "../support/sites.js"
-
-/** Every row runs on each of these. */
-const BACKENDS = ["spi"]
+import { defaultBackend, siteWith } from "../support/sites.js"
 
 const inputs = (...on) =>
     Object.fromEntries([0, 1, 2, 3, 4, 5, 6, 7].map(i => [`in${i}`, on.includes(i) ? "ON" : "OFF"]))
@@ -72,7 +69,8 @@ function toolsFor(backend) {
 
 /** The tests of one field fault, as docs/faults.md names it. */
 export function row(name, tests) {
-    for (const backend of BACKENDS) describe(`${name} (${backend})`, () => tests(toolsFor(backend)))
+    const backend = defaultBackend()
+    describe(`${name} (${backend})`, () => tests(toolsFor(backend)))
 }
 
 export const isRelayCommand = text => /^.. [89]/.test(text)
