@@ -28,9 +28,10 @@ static void set_up(bool up) {
 }
 
 void link_start(void) {
+    enum outcome reason = watchdog_has_fired() ? WATCHDOG_FIRED : POWERED_UP;
     for (u32 index = 0; index < LINES; index++) {
         lines[index].index = index;
-        lines[index].closed_by = WATCHDOG_REASON ? WATCHDOG_FIRED : POWERED_UP;
+        lines[index].closed_by = reason;
     }
 }
 

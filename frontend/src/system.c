@@ -14,6 +14,14 @@ void restart_blocks(u32 blocks) {
 // The counter steps twice a tick (erratum RP2040-E1).
 void watchdog_feed(void) { WATCHDOG_LOAD = 2 * WATCHDOG_US; }
 
+// The ROM also restarts by watchdog, after flashing. The mark outlives only such restarts.
+bool watchdog_has_fired(void) {
+    enum { MARK = 0x46474645 };
+    bool has_fired = WATCHDOG_REASON && WATCHDOG_SCRATCH0 == MARK;
+    WATCHDOG_SCRATCH0 = MARK;
+    return has_fired;
+}
+
 static void start_watchdog(void) {
     WATCHDOG_TICK = BIT(9) | CRYSTAL_MHZ;
     // Everything but the two oscillators. That includes the reset controller, and so the pins.

@@ -13,6 +13,8 @@ enum { TASK_PORT = 6, TASK_HEARTBEAT = 7, TASKS = 8 };
 void system_start(void);
 void restart_blocks(u32 blocks);
 void watchdog_feed(void);
+// Whether this program's own watchdog caused the last reset. To be asked once.
+bool watchdog_has_fired(void);
 
 void pin_configure(u32 pin, u32 control, u32 pad);
 

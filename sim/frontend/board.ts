@@ -1,7 +1,7 @@
 import { Simulator } from "rp2040js"
 import { flashFromUf2 } from "../emulator/uf2.js"
 import { Circuit, type FrontendCable } from "./circuit.js"
-import { type ChipClock, FrontendMachine } from "./machine.js"
+import { type ChipClock, FrontendMachine, type MachinePeer } from "./machine.js"
 
 /** More than the linker script lets the program have. */
 const PROGRAM_BYTES = 64 * 1024
@@ -25,7 +25,7 @@ export class FrontendBoard {
         this.flash = flashes.get(image) ?? flashFromUf2(image).slice(0, PROGRAM_BYTES)
         flashes.set(image, this.flash)
         this.circuits = cables.map(cable => new Circuit(cable, this.clock))
-        this.boot(false)
+        this.boot()
     }
 
     get nowUs(): number {
@@ -39,7 +39,7 @@ export class FrontendBoard {
     }
 
     powerOn(): void {
-        this.boot(false)
+        this.boot()
     }
 
     /** Takes up what was done to a wire from outside, such as a short. */
@@ -54,7 +54,7 @@ export class FrontendBoard {
         while (clock.nanos < end) {
             // Alarms that are due now run first, so that zero below can only mean "none set".
             clock.tick(0)
-            if (this.hasWatchdogFired) this.boot(true)
+            if (this.hasWatchdogFired) this.boot(this.machine)
             const chip = this.machine?.chip
             if (!chip || chip.core.waiting) {
                 clock.tick(Math.min(clock.nanosToNextAlarm || Infinity, end - clock.nanos))
@@ -72,18 +72,19 @@ export class FrontendBoard {
         return this.machine?.spi.shift(value, count, hz) ?? 0
     }
 
-    private boot(byWatchdog: boolean): void {
+    private boot(resetFrom?: FrontendMachine): void {
         this.powerOff()
         this.hasWatchdogFired = false
         const { circuits } = this
-        this.machine = new FrontendMachine(this.flash, this.clock, byWatchdog, {
+        const peer: MachinePeer = {
             onOutput: () => circuits.forEach(circuit => circuit.drive()),
             onStarved: pin => {
                 const { cable } = circuits.find(({ cable }) => cable.wiring.drive === pin) ?? {}
                 cable?.wire.advance(this.nowUs)
             },
             onWatchdog: () => (this.hasWatchdogFired = true),
-        })
+        }
+        this.machine = new FrontendMachine(this.flash, this.clock, peer, resetFrom)
         for (const circuit of circuits) circuit.connect(this.machine)
     }
 }

@@ -8,7 +8,7 @@ import { TimedUart } from "./uart.js"
 export type ChipClock = Simulator["clock"]
 
 const [SPI0, UART0, UART1, WATCHDOG] = [0x4003c, 0x40034, 0x40038, 0x40058]
-const WATCHDOG_REASON = 0x08
+const [WATCHDOG_REASON, WATCHDOG_SCRATCH0] = [0x08, 0x0c]
 const UART_FUNCTION = 2
 
 const RAM = 0x2000_0000
@@ -31,7 +31,13 @@ export class FrontendMachine {
     private readonly syncPio: (pin: number) => void
     private isStopped = false
 
-    constructor(flash: Uint8Array, clock: ChipClock, byWatchdog: boolean, peer: MachinePeer) {
+    /** `resetFrom` is the same chip before its watchdog fired. */
+    constructor(
+        flash: Uint8Array,
+        clock: ChipClock,
+        peer: MachinePeer,
+        resetFrom?: FrontendMachine,
+    ) {
         // The clock outlives the chip, and so would its alarms.
         const chip = (this.chip = new RP2040({
             get nanos() {
@@ -54,7 +60,9 @@ export class FrontendMachine {
 
         const watchdog = chip.peripherals[WATCHDOG]
         const read = watchdog.readUint32.bind(watchdog)
-        watchdog.readUint32 = offset => (offset === WATCHDOG_REASON ? +byWatchdog : read(offset))
+        watchdog.readUint32 = offset => (offset === WATCHDOG_REASON ? +!!resetFrom : read(offset))
+        const scratch = resetFrom?.chip.peripherals[WATCHDOG].readUint32(WATCHDOG_SCRATCH0)
+        watchdog.writeUint32(WATCHDOG_SCRATCH0, scratch ?? 0)
         const onWatchdogTrigger = (): void => {
             this.stop()
             peer.onWatchdog()
