@@ -18,7 +18,8 @@ async function repeat(step: () => Promise<void>, afterErrorMs: number): Promise<
 
 /**
  * Runs `step` again and again in a new fiber. Every fiber starts here, because an exception
- * that leaves any of them stops the whole program. A step must yield.
+ * that leaves any of them stops the whole program. A step must yield. It may be a method,
+ * as DeviceScript binds those to their object.
  */
 export function startLoop(step: () => Promise<void>, afterErrorMs = 1000): void {
     repeat.start(step, afterErrorMs)

@@ -4,6 +4,7 @@ import { readFileSync } from "node:fs"
 import { createRequire } from "node:module"
 import { dirname } from "node:path"
 import { compileFunction } from "node:vm"
+import { withDirectCalls } from "./direct-calls.js"
 
 export interface Diagnostic {
     filename: string
@@ -116,12 +117,18 @@ function evaluate(source: string, globals: Record<string, unknown> = {}): unknow
 }
 
 export function devicescript(): CliInternals {
-    internals ??= evaluate(`${readFileSync(bundlePath, "utf8")}
+    if (internals) return internals
+    // The compiler's classes are private to its module, and can only be extended from within.
+    const source = readFileSync(bundlePath, "utf8").replace(
+        "function compileWithHost3(",
+        "Program = withDirectCalls({ ts: ts3, Program, Procedure }); $&",
+    )
+    const exposed = `${source}
         log = () => {}
         const compiler = require_devicescript_compiler_node()
         return { compiler, compileServiceSpecs, compileBoards, compileBoard, patchFile }
-    `) as CliInternals
-    return internals
+    `
+    return (internals = evaluate(exposed, { withDirectCalls }) as CliInternals)
 }
 
 /** A fresh VM that reads the time, in ms, from `now`. */

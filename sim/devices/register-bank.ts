@@ -8,7 +8,7 @@ export class RegisterBank extends ModbusSlave {
         return this.inputs.fixed[`holding${register}`] as number | undefined
     }
 
-    protected readInputRegister(register: number): number | undefined {
+    protected override readInputRegister(register: number): number | undefined {
         return this.inputs.fixed[`input${register}`] as number | undefined
     }
 

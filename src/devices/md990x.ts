@@ -12,6 +12,10 @@ const INPUT_BITS = 0xff
 const SET_RELAYS_0_TO_3 = 0x80
 const SET_RELAYS_4_TO_7 = 0x90
 
+// Literals stay in flash. Keys that are put together would be made, and kept, on the heap.
+const INPUTS = ["in0", "in1", "in2", "in3", "in4", "in5", "in6", "in7"]
+const RELAYS = ["relay0", "relay1", "relay2", "relay3", "relay4", "relay5", "relay6", "relay7"]
+
 const WRITE_TRIES = 3
 const READS_TO_AGREE = 3
 
@@ -28,9 +32,9 @@ class DigitalModule extends ItuModule {
 
     channels(): Channel[] {
         const channels: Channel[] = []
-        for (let i = 0; i < this.inputs; i++) channels.push({ key: `in${i}`, kind: "input" })
+        for (let i = 0; i < this.inputs; i++) channels.push({ key: INPUTS[i], kind: "input" })
         for (let i = 0; i < this.relays; i++) {
-            channels.push({ key: `relay${i}`, kind: "relay", writable: true })
+            channels.push({ key: RELAYS[i], kind: "relay", writable: true })
         }
         return channels
     }
@@ -40,8 +44,8 @@ class DigitalModule extends ItuModule {
     }
 
     decode(data: number, reading: Reading): void {
-        for (let i = 0; i < this.inputs; i++) reading[`in${i}`] = onOff(data & (1 << i))
-        for (let i = 0; i < this.relays; i++) reading[`relay${i}`] = onOff(data & (0x100 << i))
+        for (let i = 0; i < this.inputs; i++) reading[INPUTS[i]] = onOff(data & (1 << i))
+        for (let i = 0; i < this.relays; i++) reading[RELAYS[i]] = onOff(data & (0x100 << i))
     }
 
     override async write(command: Command): Promise<Reading | Fault> {
@@ -76,7 +80,7 @@ class DigitalModule extends ItuModule {
 
     private applyCommand(held: number, command: Command): number {
         for (let i = 0; i < this.relays; i++) {
-            const wanted = command[`relay${i}`]
+            const wanted = command[RELAYS[i]]
             if (wanted) held = wanted === "ON" ? held | (1 << i) : held & ~(1 << i)
         }
         return held
@@ -88,7 +92,7 @@ class DigitalModule extends ItuModule {
         const reading: Reading = {}
         this.decode(data, reading)
         if (this.lastData !== UNKNOWN) this.lastData = data
-        else for (let i = 0; i < this.inputs; i++) reading[`in${i}`] = null
+        else for (let i = 0; i < this.inputs; i++) reading[INPUTS[i]] = null
         return reading
     }
 }

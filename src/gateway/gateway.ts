@@ -67,10 +67,7 @@ export class Gateway {
         return "there is no such device"
     }
 
-    /**
-     * Tells the log and the outputs of something that went wrong with a device.
-     * @devsWhenUsed
-     */
+    /** Tells the log and the outputs of something that went wrong with a device. */
     async report(deviceName: string, fault: Fault): Promise<void> {
         await report(this.outputs, deviceName, fault)
     }

@@ -33,8 +33,7 @@ export class Schedule {
         for (const device of this.roster.devices) {
             this.longestConversionMs = Math.max(this.longestConversionMs, device.conversionMs())
         }
-        const self = this
-        startLoop(async () => await self.step())
+        startLoop(this.step)
     }
 
     command(index: number, command: Command, fiber?: ds.Fiber): void {

@@ -1,7 +1,6 @@
 import * as ds from "@devicescript/core"
 import { Server } from "@devicescript/server"
 import { Command, Device, findChannel, onOff } from "../../devices/device"
-import { Gateway } from "../../gateway/gateway"
 import {
     INTERVAL_MS,
     NOT_READ_YET,
@@ -27,7 +26,6 @@ export class ChannelServer extends Server {
     constructor(
         spec: ds.ServiceSpec,
         private readonly table: ServiceTable,
-        private readonly gateway: Gateway,
     ) {
         super(spec)
     }
@@ -58,8 +56,8 @@ export class ChannelServer extends Server {
         const { name } = this.table.devices[this.serviceIndex] as Device
         const command: Command = {}
         command[this.table.keys[this.serviceIndex]] = onOff(on)
-        const refusal = this.gateway.command(name, command)
-        if (refusal) await this.gateway.report(name, `command refused: ${refusal}`)
+        const refusal = this.table.gateway.command(name, command)
+        if (refusal) await this.table.gateway.report(name, `command refused: ${refusal}`)
     }
 
     minReading(): number | undefined {

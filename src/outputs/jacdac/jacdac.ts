@@ -3,6 +3,7 @@ import { startServer } from "@devicescript/server"
 import { Channel, Device, findChannel, Reading } from "../../devices/device"
 import { Gateway } from "../../gateway/gateway"
 import { ChannelServer, PREFERRED_INTERVAL_MS } from "./channel-server"
+import { startControl } from "./control"
 import { screenRequests } from "./requests"
 import { startSender, STATUS_CHANGED, WENT_OFF, WENT_ON } from "./sender"
 import {
@@ -29,9 +30,11 @@ import { conversionOf, convert, specOf } from "./services"
  */
 export function startJacdac(gateway: Gateway, chosen?: string[]): void {
     const rows = Buffer.alloc((MOST_SERVICES + 1) * ROW_BYTES)
-    const table: ServiceTable = { servers: [], devices: [], keys: [], values: [], rows }
+    const table: ServiceTable = { gateway, servers: [], devices: [], keys: [], values: [], rows }
     const { servers, devices, keys, values } = table
     const tell = startSender(table)
+    const announcement = startControl()
+    screenRequests(table)
     let last = 0
     let isFull = false
 
@@ -67,11 +70,11 @@ export function startJacdac(gateway: Gateway, chosen?: string[]): void {
 
     function add(device: Device, channel: Channel, spec: ds.ServiceSpec): void {
         let server = servers.find(other => other.spec === spec) as ChannelServer | undefined
-        if (!server) servers.push((server = new ChannelServer(spec, table, gateway)))
+        if (!server) servers.push((server = new ChannelServer(spec, table)))
         startServer(server)
         // The library has put one fixed name over the method.
         delete (server as Partial<ChannelServer>).instanceName
-        if (last === 0) screenRequests(table)
+        announcement.push(spec.classIdentifier)
         last = server.serviceIndex
         devices[last] = device
         keys[last] = channel.key

@@ -1,5 +1,6 @@
 import * as ds from "@devicescript/core"
 import { Device } from "../../devices/device"
+import { Gateway } from "../../gateway/gateway"
 
 /** A request to a 49th service ends the program. Index 0 is the control service. */
 export const MOST_SERVICES = 48
@@ -24,6 +25,7 @@ export const GONE = 4
 
 /** What is known of each service, by its index. An object for each would take twice the heap. */
 export interface ServiceTable {
+    gateway: Gateway
     /** One for each class of service. */
     servers: ds.ServerInterface[]
     devices: (Device | undefined)[]

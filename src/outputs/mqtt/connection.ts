@@ -38,8 +38,7 @@ export class Connection {
         private readonly onPing: () => void,
         private readonly pacer?: Pacer,
     ) {
-        const self = this
-        socket.onmessage.subscribe(async () => await self.limitUnread())
+        socket.onmessage.subscribe(this.limitUnread)
     }
 
     /** Sends one packet. Never throws: a failure ends the connection, and `receive` reports it. */

@@ -51,7 +51,7 @@ export class MqttOutput implements Output, MqttListener {
         const client = this.client
         // After the other listeners, for the sake of the order in `onConnect`.
         client.listeners.push(this)
-        startLoop(async () => await client.runOnce())
+        startLoop(client.runOnce)
     }
 
     async describe(device: Device): Promise<void> {

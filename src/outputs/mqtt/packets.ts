@@ -11,7 +11,7 @@ const CONNECT = 0x10
 const SUBSCRIBE = 0x82
 
 /** Long payloads are not joined or copied: a heap in pieces may have no hole for them. */
-export const PIECE_BYTES = 256
+export const PIECE_BYTES = 192
 
 export const RETAIN = 0x01
 const QOS_1 = 0x02
