@@ -7,11 +7,10 @@ import { defaultWirings, pinsOf } from "./pins.js"
 import type { Path, Problem } from "./problem.js"
 import type { BusEntry, SiteFile } from "./schema.js"
 import { longestTimeoutMs, SERIAL_PROTOCOLS } from "./serial-limits.js"
-import type { Site, SiteBus, SiteMqtt } from "./site.js"
+import type { Site, SiteBus } from "./site.js"
 
 const DEFAULT_INTERVAL_MS = 1000
 const DEFAULT_KEEP_ALIVE_MS = 30_000
-const DEFAULT_HEALTH_MS = 60_000
 
 /**
  * `offsetOf` gives the order in the file, which an object does not keep for names like `2`. Paths
@@ -74,28 +73,19 @@ export function applyDefaults(
             ),
         })
     }
+    const keepAliveSeconds = Math.round((file.mqtt?.keepalive ?? DEFAULT_KEEP_ALIVE_MS) / 1000)
     const site: Site = {
         id: file.gateway.id,
         board,
         link,
-        mqtt: mqttSettings(file.mqtt),
+        mqtt: { url: file.mqtt?.url, keepAliveSeconds, backlog: 0 },
         scripts: (file.scripts ?? []).map(script => resolve(folder, script)),
+        crowdedOut: [],
         display,
         buses,
         faults: file.faults,
     }
     return { site: withFeatures(site, file), problems }
-}
-
-function mqttSettings(mqtt: SiteFile["mqtt"]): SiteMqtt {
-    return {
-        url: mqtt?.url,
-        keepAliveSeconds: Math.round((mqtt?.keepalive ?? DEFAULT_KEEP_ALIVE_MS) / 1000),
-        discoveryPrefix:
-            mqtt?.discovery === false ? undefined : (mqtt?.discoveryPrefix ?? "homeassistant"),
-        backlog: mqtt?.backlog ?? 0,
-        healthMs: mqtt?.health ?? DEFAULT_HEALTH_MS,
-    }
 }
 
 function serialSettings(board: Board, bus: BusEntry, hasFrontend: boolean): SiteBus["serial"] {

@@ -21,18 +21,14 @@ export function addOutputs(source: Source, site: Site, broker?: BrokerAddress): 
             )
         }
         source.add("gateway.addOutput(mqtt)")
-        const lost = backlog
-            ? [
-                  source.call(
-                      "outputs/mqtt/backlog",
-                      "startBacklog",
-                      "gateway",
-                      "mqtt",
-                      literal(backlog),
-                  ),
-              ]
-            : []
-        start("outputs/mqtt/health-report", "startHealthReport", "mqtt", literal(healthMs), ...lost)
+        if (backlog) {
+            const args = ["gateway", "mqtt", literal(backlog)]
+            source.add(
+                `const lost = ${source.call("outputs/mqtt/backlog", "startBacklog", ...args)}`,
+            )
+        }
+        const health = ["mqtt", literal(healthMs ?? 0), ...(backlog ? ["lost"] : [])]
+        if (healthMs) start("outputs/mqtt/health-report", "startHealthReport", ...health)
     } else {
         source.add(`gateway.addOutput(${source.construct("outputs/log-output", "LogOutput")})`)
     }

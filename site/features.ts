@@ -1,53 +1,90 @@
-// Jacdac and the backlog are on unless the site says otherwise, or has no room for them.
+// Four features are on unless the site says otherwise, or has no heap for them.
 import { estimateHeap, HEAP_BYTES } from "./heap.js"
 import { countServices, MOST_SERVICES } from "./jacdac.js"
 import type { SiteFile } from "./schema.js"
-import type { Site } from "./site.js"
+import type { Site, SiteMqtt } from "./site.js"
 
 const DEFAULT_BACKLOG = 128
+const DEFAULT_HEALTH_MS = 60_000
+
+interface Feature {
+    name: string
+    /** Undefined if the file does not say. */
+    isAsked: boolean | undefined
+    add(site: Site): Site
+}
 
 export function hasBroker({ board, mqtt }: Site): boolean {
     return board.hasWifi && mqtt.url !== undefined
 }
 
-/** What the file asks for stays, fit or not. A default never makes a site too large. */
+/** In the order in which they get the heap that is left. */
+function featuresOf(site: Site, { mqtt, jacdac }: SiteFile): Feature[] {
+    const { health, discovery, discoveryPrefix = "homeassistant", backlog } = mqtt ?? {}
+    const adding =
+        (settings: Partial<SiteMqtt>): Feature["add"] =>
+        to => ({ ...to, mqtt: { ...to.mqtt, ...settings } })
+    const overMqtt: Feature[] = [
+        {
+            name: "bridge/health",
+            isAsked: health === undefined ? undefined : true,
+            add: adding({ healthMs: health ?? DEFAULT_HEALTH_MS }),
+        },
+        {
+            name: "Home Assistant's discovery",
+            isAsked: discovery,
+            add: adding({ discoveryPrefix }),
+        },
+        {
+            name: "the backlog",
+            isAsked: backlog === undefined ? undefined : backlog > 0,
+            add: adding({ backlog: backlog ?? DEFAULT_BACKLOG }),
+        },
+    ]
+    const services: Feature = {
+        name: "Jacdac",
+        isAsked: jacdac
+            ? jacdac !== "none"
+            : countServices(site) > MOST_SERVICES
+              ? false
+              : undefined,
+        add: to => ({ ...to, jacdac: { chosen: Array.isArray(jacdac) ? jacdac : undefined } }),
+    }
+    // Without a broker, Jacdac is how readings get out, and the others run in the simulator only.
+    return hasBroker(site) ? [...overMqtt, services] : [services, ...overMqtt]
+}
+
+/** What the file asks for stays, fit or not. A default never makes a site too large to build. */
 export function withFeatures(bare: Site, file: SiteFile): Site {
-    const asked = file.jacdac
-    let site: Site = {
-        ...bare,
-        jacdac: asked === "all" ? {} : Array.isArray(asked) ? { chosen: asked } : undefined,
-    }
-    const addIfRoom = (larger: Site): void => {
+    const features = featuresOf(bare, file)
+    let site = features.reduce((sum, { isAsked, add }) => (isAsked ? add(sum) : sum), bare)
+    for (const { name, add } of features.filter(({ isAsked }) => isAsked === undefined)) {
+        const larger = add(site)
         if (estimateHeap(larger) <= HEAP_BYTES) site = larger
+        else if (hasBroker(site) || name === "Jacdac")
+            site = { ...site, crowdedOut: [...site.crowdedOut, name] }
     }
-    const addJacdac = (): void => {
-        if (!asked && countServices(site) <= MOST_SERVICES) addIfRoom({ ...site, jacdac: {} })
-    }
-    // Without a broker, Jacdac is how readings get out, and only the simulator has a backlog.
-    if (!hasBroker(site)) addJacdac()
-    if (file.mqtt?.backlog === undefined) {
-        addIfRoom({ ...site, mqtt: { ...site.mqtt, backlog: DEFAULT_BACKLOG } })
-    }
-    addJacdac()
-    return { ...site, isJacdacWanted: asked !== "none" }
+    return site
 }
 
 /** What `check` and `build` say of them. */
 export function describeFeatures(site: Site): string[] {
-    const { backlog } = site.mqtt
-    const stored = backlog
-        ? `Backlog: ${backlog} changes are kept through a broker outage.`
-        : "Backlog: none. Changes during a broker outage are not sent later; mqtt.backlog sets this."
-    return [describeJacdac(site), ...(hasBroker(site) ? [stored] : [])]
+    const { mqtt, crowdedOut } = site
+    return [
+        describeJacdac(site),
+        hasBroker(site) &&
+            mqtt.backlog > 0 &&
+            `Backlog: ${mqtt.backlog} changes wait through a broker outage.`,
+        crowdedOut.length > 0 &&
+            `Left out, because the heap has no room: ${crowdedOut.join(", ")}. Move devices to a second gateway to get that back.`,
+    ].filter(line => line !== false)
 }
 
 function describeJacdac(site: Site): string {
     const count = countServices(site, site.jacdac?.chosen)
-    if (site.jacdac?.chosen) return `Jacdac: the chosen channels, ${count} of ${MOST_SERVICES}.`
+    if (site.jacdac?.chosen) return `Jacdac: the ${count} chosen channels.`
     if (site.jacdac)
         return `Jacdac: every channel that a standard service fits, up to ${MOST_SERVICES}.`
-    if (!site.isJacdacWanted) return "Jacdac: none."
-    return count > MOST_SERVICES
-        ? `Jacdac: none, because the site has ${count} channels or more and Jacdac serves ${MOST_SERVICES}. Choose them, as in jacdac: [pumps, tanks/ch1].`
-        : "Jacdac: none, because the heap has no room for it."
+    if (count <= MOST_SERVICES) return "Jacdac: none."
+    return `Jacdac: none. The site has ${count} channels or more, and Jacdac serves ${MOST_SERVICES}: choose them, as in jacdac: [pumps, tanks/ch1].`
 }

@@ -1,13 +1,15 @@
 // An upper bound on the heap that a site needs. The figures come from holding heap back from
 // sites in the VM until they failed, and test/image/budget.test.ts holds the firmware to them.
+import { channelSettings, relayRules } from "./channel-settings.js"
+import { countServices, knownKeys, MOST_SERVICES } from "./jacdac.js"
 import { m5000CaptureBytes } from "./serial-limits.js"
-import type { Protocol, Site } from "./site.js"
+import type { Protocol, Site, SiteDevice } from "./site.js"
 
 export const HEAP_BYTES = 64 * 1024
 
 /** 10 KB that lasts, and the 16 KB of garbage that the VM lets gather between collections. */
-const BASE = 26 * 1024
-const PER_BUS = 2800
+const BASE = 23 * 1024
+const PER_BUS = 1900
 /** The capture buffers that all RS485 buses share. */
 const RS485 = 7 * 1024
 const SPARE_CAPTURE = 3712
@@ -22,7 +24,8 @@ const PER_DEVICE: Record<Protocol, { state: number; waveforms: number }> = {
     m5s: { state: 120, waveforms: 440 },
 }
 
-export function estimateHeap({ buses, display }: Site): number {
+export function estimateHeap(site: Site): number {
+    const { buses, display } = site
     const total = (part: "state" | "waveforms"): number =>
         buses.reduce((sum, bus) => sum + bus.devices.length * PER_DEVICE[bus.protocol][part], 0)
     return (
@@ -31,8 +34,48 @@ export function estimateHeap({ buses, display }: Site): number {
         total("state") +
         Math.min(WAVEFORM_CACHE, total("waveforms")) +
         (buses.some(bus => bus.serial) ? RS485 : 0) +
-        (display ? DISPLAY : 0)
+        (display ? DISPLAY : 0) +
+        outputsHeap(site) +
+        ownCodeHeap(site)
     )
+}
+
+function outputsHeap(site: Site): number {
+    const { mqtt, jacdac, buses } = site
+    const devices = buses.flatMap(bus => bus.devices)
+    const channels = devices.reduce((sum, device) => sum + mostChannels(device), 0)
+    const services = Math.min(
+        MOST_SERVICES,
+        jacdac?.chosen ? countServices(site, jacdac.chosen) + 8 : channels,
+    )
+    return (
+        (mqtt.discoveryPrefix ? 1200 : 0) +
+        (mqtt.healthMs ? 500 + 180 * buses.length + 30 * devices.length : 0) +
+        (mqtt.backlog ? 500 + 14 * mqtt.backlog + 70 * devices.length + 24 * channels : 0) +
+        (jacdac ? 3000 + 48 * services : 0)
+    )
+}
+
+/** Channel settings, relay rules, and an allowance for each of the user's own files. */
+function ownCodeHeap(site: Site): number {
+    const devices = site.buses.flatMap(bus => bus.devices)
+    const settings = devices.map(channelSettings).filter(list => list.length > 0)
+    const rules = relayRules(site).length
+    const files = site.scripts.length + new Set(devices.flatMap(({ driver }) => driver ?? [])).size
+    const remembered = devices
+        .filter(({ channels = {} }) => Object.values(channels).some(c => c.deadband ?? c.heartbeat))
+        .reduce((sum, device) => sum + 24 * mostChannels(device), 0)
+    return (
+        (settings.length > 0 ? 300 + 220 * settings.length + remembered : 0) +
+        settings.flat().reduce((sum, one) => sum + 80 + 28 * Object.keys(one).length, 0) +
+        (rules > 0 ? 500 + 220 * rules : 0) +
+        files * 2048
+    )
+}
+
+function mostChannels(device: SiteDevice): number {
+    const reported = device.model === "M5000" ? 32 : device.driver ? 8 : 0
+    return reported + knownKeys(device).length
 }
 
 /**

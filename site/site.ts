@@ -15,8 +15,8 @@ export interface Site {
     mqtt: SiteMqtt
     /** Undefined when no channel is served. Without `chosen`, all are. */
     jacdac?: { chosen?: string[] }
-    /** False when the site turns Jacdac off itself. */
-    isJacdacWanted?: boolean
+    /** Features that are on by default, and that the site has no heap for. */
+    crowdedOut: string[]
     /** The user's own programs, by absolute path. */
     scripts: string[]
     display?: SiteDisplay
@@ -37,7 +37,8 @@ export interface SiteMqtt {
     discoveryPrefix?: string
     /** How many changes are kept through an outage. */
     backlog: number
-    healthMs: number
+    /** Undefined when the site has no room for health reports. */
+    healthMs?: number
 }
 
 export interface SiteDisplay {

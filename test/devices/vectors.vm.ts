@@ -42,11 +42,19 @@ describe("a device", () => {
     })
 })
 
-/** An S3100 on a bus that gives `identity` for its first registers, and zeros for the others. */
+/** Gives `identity` for the first registers, and zeros for the others. */
+class FixedBus extends ModbusBus {
+    constructor(private readonly identity: number[]) {
+        super(null)
+    }
+
+    override async readRegisters(address: number, first: number) {
+        return first ? [0, 0, 0, 0, 0, 0, 0, 0, 0] : this.identity
+    }
+}
+
 function s3100With(identity: number[]) {
-    const readRegisters = async (address: number, first: number) =>
-        first ? [0, 0, 0, 0, 0, 0, 0, 0, 0] : identity
-    return new S3100({ readRegisters } as unknown as ModbusBus, options)
+    return new S3100(new FixedBus(identity), options)
 }
 
 describe("an S3100's serial number", () => {

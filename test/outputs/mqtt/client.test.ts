@@ -7,8 +7,8 @@ import { siteWith } from "../../support/sites.js"
 import { gaps } from "../../support/sniffer.js"
 
 const buses = { hall: { protocol: "itu", devices: { pumps: { model: "MD9905", address: 3 } } } }
-const siteWithKeepAlive = keepalive =>
-    siteWith(buses, { mqtt: { url: "mqtt://unused", keepalive } })
+const quiet = { url: "mqtt://unused", discovery: false, backlog: 0, health: "24h" }
+const siteWithKeepAlive = keepalive => siteWith(buses, { mqtt: { ...quiet, keepalive } })
 const site = siteWithKeepAlive("10s")
 
 const command = payload =>
@@ -104,7 +104,7 @@ describe("the MQTT client", () => {
 
     it("waits out a write queue that is full for a moment, and reconnects if it stays so", async () => {
         const { advance, until, sent, broker } = await startScripted(site)
-        await until(() => sent("publish").length > 5)
+        await until(() => sent("publish").length > 6)
         let isFull = true
         Object.defineProperty(broker.near, "writableNeedDrain", { get: () => isFull })
         const before = sent("publish").length
@@ -125,7 +125,7 @@ describe("the MQTT client", () => {
         ["esp32", 2000, 3000],
     ])("on %s writes %d to %d bytes in its busiest 100 ms", async (board, least, most) => {
         const { advance, broker, simulation, sent } = await startScripted(
-            siteWith({ cold: collectors(2) }, { board }),
+            siteWith({ cold: collectors(2) }, { board, mqtt: quiet }),
         )
         await advance(500)
         const writes = []
