@@ -8,13 +8,13 @@ export const UNKNOWN = -1
 const SENSOR_FAULT = 0xffff
 
 const ANY_CHANNEL = 0xff
-const SILENCE = -1
+const SILENCE = 0x100
 
 /** What the MD99xx modules share. */
 export abstract class ItuModule extends Device<ItuBus> {
     /** The data bits of the last answer that was believed, until a poll fails. */
     protected lastData = UNKNOWN
-    /** A bit for each channel that may read zero without doubt, or SILENCE. */
+    /** A bit for each channel that may read zero without doubt, and SILENCE after one. */
     private zeros = ANY_CHANNEL
 
     constructor(
@@ -54,7 +54,7 @@ export abstract class ItuModule extends Device<ItuBus> {
         this.lastData = UNKNOWN
         for (let reads = 0; reads < rounds * count; reads++) {
             const data = await this.bus.read(this.address, this.type)
-            if (data === NO_ANSWER) this.zeros = SILENCE
+            if (data === NO_ANSWER) this.zeros |= SILENCE
             if (typeof data === "string") return withLikelyCause(data)
             heard[reads] = data
             if (tally.doubt) rounds = 4
@@ -83,8 +83,10 @@ export abstract class ItuModule extends Device<ItuBus> {
      * been silent or, if that fell between two reads, by a zero where there was a value.
      */
     private ifConverted(reading: Reading, zeros: number, data: number): Reading | Fault {
-        const isDoubtful = this.zeros === SILENCE || zeros & ~this.zeros
-        this.zeros = isDoubtful ? ANY_CHANNEL : zeros
+        const newZeros = zeros & ~this.zeros
+        const isDoubtful = newZeros || this.zeros & SILENCE
+        // Never twice in a row, or channels that flicker around zero would take the module offline.
+        this.zeros = newZeros ? ANY_CHANNEL : zeros
         if (isDoubtful && this.waitMs > 0) return UNCONFIRMED
         this.lastData = data
         return reading

@@ -136,6 +136,22 @@ row("Device power cycle", ({ start }) => {
         expect(rig.values("climate", "humidity")).toEqual([45])
     })
 
+    it("nor is one that loses power just after it was silent", async () => {
+        const rig = await start("itu")
+        const sent = rig.sniff("bus")
+        const module = rig.device("climate")
+        await rig.untilOnline()
+        let answers = 0
+        module.tamper = answer => (++answers <= 3 ? [] : answer)
+        // Three answers are lost, and the poll after them is held back.
+        await rig.until(() => answers > 3)
+        await rig.until(() => sent.texts().at(-1) === "reset")
+        module.powerCycle()
+        await rig.advance(6000)
+        expect(rig.values("climate", "temperature")).toEqual([21])
+        expect(rig.text("climate/availability")).toBe("online")
+    })
+
     it("does not take an MD9911 offline whose channels flicker around zero", async () => {
         const rig = await start("itu")
         const { inputs } = rig.device("third")
