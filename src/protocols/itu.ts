@@ -10,8 +10,9 @@ const READ = 0x00
 const ANSWER_LENGTH = 4
 const ADDRESSES = 32
 const TRIES = 3
-/** An answer does not say whose it is, so a late one could pass for one of the next few. */
-const DOUBT_AFTER_SILENCE = 8
+/** An answer does not say whose it is, so late ones get this long to pass before the next module. */
+const LATE_MS = 100
+const NONE = -1
 
 const START_US = 300
 
@@ -49,6 +50,8 @@ export class ItuBus implements Bus {
     readonly resetUs = START_US
     readonly tally = new Tally()
     private quietAt = 0
+    /** The module last read, if it left a request unanswered. */
+    private missed = NONE
 
     constructor(readonly line: PulseLine) {}
 
@@ -61,13 +64,16 @@ export class ItuBus implements Bus {
     }
 
     async read(address: number, type: number): Promise<number | Fault> {
+        if (this.missed !== NONE && this.missed !== address) {
+            this.missed = NONE
+            await sleepUntil(this.quietAt + LATE_MS)
+        }
         const request = ituRequest(address, READ)
         for (let tries = 1; ; tries++) {
             const answer = await this.exchange(request, address, REQUEST_GAP_MS)
             const data = typeof answer === "string" ? answer : ituData(answer, type)
             this.tally.count(data)
-            if (data === NO_ANSWER)
-                this.tally.doubt = Math.max(this.tally.doubt, DOUBT_AFTER_SILENCE)
+            if (data === NO_ANSWER) this.missed = address
             if (typeof data === "number" || tries === TRIES) return data
         }
     }

@@ -1,4 +1,5 @@
 // Modbus RTU, as a master. The line keeps the silence between frames.
+import * as ds from "@devicescript/core"
 import { Answer, SerialLine } from "../backends/lines"
 import { Fault, NO_ANSWER } from "../faults"
 import { Bus } from "./bus"
@@ -20,6 +21,7 @@ const TRIES = 3
 // What is kept of a device whose answer was missed: the tries since, and which marker is in use.
 const MISSES = 0x07
 const LONG_MARKER = 0x08
+const DRAIN_MS = 3000
 
 export class ModbusBus implements Bus {
     readonly tally = new Tally()
@@ -73,7 +75,7 @@ export class ModbusBus implements Bus {
     ): Promise<Answer> {
         for (let tries = 1; ; tries++) {
             const isBehind = this.owed[address] && code !== WRITE_REGISTER
-            const fault = isBehind ? await this.catchUp(address, code, first) : undefined
+            const fault = isBehind ? await this.catchUp(address, code, first, second) : undefined
             const answer = fault ?? (await this.ask(address, code, first, second))
             // An exception is an answer, not noise: asking again would only get it again.
             if (typeof answer !== "string") {
@@ -94,17 +96,21 @@ export class ModbusBus implements Bus {
         address: number,
         code: number,
         first: number,
+        count: number,
     ): Promise<Fault | undefined> {
         for (;;) {
             const marker = this.owed[address] & LONG_MARKER
             const misses = this.owed[address] & MISSES
-            // A device may ignore such short reads, so now and then it gets the real one.
-            this.owed[address] = marker | (misses === MISSES ? 2 : misses + 1)
-            if (misses === MISSES) return undefined
-            const answer = await this.ask(address, code, first, marker ? 2 : 1)
+            // A device may ignore such short reads, so now and then the real one is the marker.
+            const isReal = misses === MISSES
+            this.owed[address] = marker | (isReal ? 2 : misses + 1)
+            const answer = await this.ask(address, code, first, isReal ? count : marker ? 2 : 1)
             if (typeof answer === "string") return answer
-            this.owed[address] = misses === 1 ? 0 : (marker ^ LONG_MARKER) | 1
-            if (misses === 1) return undefined
+            // That one's answer proves nothing, so those that may follow it get time to pass.
+            if (isReal) await ds.sleep(DRAIN_MS)
+            const isInStep = isReal || misses === 1
+            this.owed[address] = isInStep ? 0 : (marker ^ LONG_MARKER) | 1
+            if (isInStep) return undefined
         }
     }
 

@@ -16,14 +16,14 @@ row("Answer out of step", ({ bench, start }) => {
                 (device.inputs.fixed.ch1 = ++requests),
                 serve(...request)
             )
-            for (const delayMs of steps(120, 720, 40)) {
+            for (const delayMs of [...steps(120, 720, 40), 850]) {
                 device.answerDelayUs = delayMs * 1000
                 for (let i = 0; i < 4; i++) {
                     const values = await call("readRegisters", 0x12, 100, count)
                     if (typeof values !== "string")
                         expect(values[0], `${delayMs} ms`).toBe(requests)
                 }
-                await simulation.advance(1000)
+                await simulation.advance(delayMs + 500)
                 device.answerDelayUs = 500
                 expect((await call("readRegisters", 0x12, 100, count))[0]).toBe(requests)
             }
@@ -92,7 +92,7 @@ row("Answer out of step", ({ bench, start }) => {
         const rig = await start("itu")
         await rig.untilOnline()
         rig.device("second").unplug()
-        for (const delayMs of steps(10, 64, 1)) {
+        for (const delayMs of steps(10, 100, 2)) {
             rig.device("first").timing.answerDelay = delayMs * 1000
             // A new connection has every module polled at once, the offline ones too.
             rig.link.stream.destroy()
