@@ -23,7 +23,7 @@ export class Rp2040Board {
     /** When the SPI last shifted a byte. */
     lastShiftUs = 0
 
-    private readonly machine: Machine
+    readonly machine: Machine
 
     constructor({ image, bootrom, cabling, i2cAddresses = [], onLog }: Rp2040BoardOptions) {
         this.machine = new Machine(flashFromUf2(image), prepareBootrom(bootrom), onLog)

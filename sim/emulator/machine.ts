@@ -8,13 +8,17 @@ const RESET_REGISTER = 0xd0c
 const RESET_REQUEST = 0x05fa_0004
 const VSYS_ADC_CHANNEL = 3
 const VSYS_5V_READING = 2068
-// Far too short for the runtime to fill its log ring between two looks at it.
-const SLICE_NANOS = 100_000
+// Far too short for the runtime to fill its log ring between two looks at it, and shorter than
+// any call in the VM.
+const SLICE_NANOS = 40_000
+const LOG_SEARCH_NANOS = 100_000
 const LOG_DEADLINE_NANOS = 2e9
 
 /** The chip from power-on. A reset ends the run: the firmware asks for none in 48 days. */
 export class Machine {
     readonly chip: RP2040
+    /** Runs after each short stretch of work, and after each sleep. */
+    onSlice: () => void = () => {}
     private readonly clock: Simulator["clock"]
     private readonly log: DmesgReader
     private sleptNanos = 0
@@ -69,8 +73,9 @@ export class Machine {
                 clock.tick(span)
             } else this.execute(Math.min(span, SLICE_NANOS))
             log.poll()
+            this.onSlice()
             if (!log.found && clock.nanos >= searchAt) {
-                searchAt = clock.nanos + SLICE_NANOS
+                searchAt = clock.nanos + LOG_SEARCH_NANOS
                 log.search()
                 if (clock.nanos > LOG_DEADLINE_NANOS && !log.found)
                     this.fault("no DeviceScript log appeared; is this a DeviceScript image?")
