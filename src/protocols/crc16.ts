@@ -1,16 +1,32 @@
-/** Bit n is the parity of the number n, for n up to 15. */
-const NIBBLE_PARITY = 0x6996
+// The low and the high byte of each byte's CRC, by polynomial A001. Tables stay in flash, and take
+// the VM half the time that shifts do.
+const LOW = hex`
+    00c1814001c0804101c0804100c1814001c0804100c1814000c1814001c08041
+    01c0804100c1814000c1814001c0804100c1814001c0804101c0804100c18140
+    01c0804100c1814000c1814001c0804100c1814001c0804101c0804100c18140
+    00c1814001c0804101c0804100c1814001c0804100c1814000c1814001c08041
+    01c0804100c1814000c1814001c0804100c1814001c0804101c0804100c18140
+    00c1814001c0804101c0804100c1814001c0804100c1814000c1814001c08041
+    00c1814001c0804101c0804100c1814001c0804100c1814000c1814001c08041
+    01c0804100c1814000c1814001c0804100c1814001c0804101c0804100c18140`
+const HIGH = hex`
+    00c0c101c30302c2c60607c705c5c404cc0c0dcd0fcfce0e0acacb0bc90908c8
+    d81819d91bdbda1a1ededf1fdd1d1cdc14d4d515d71716d6d21213d311d1d010
+    f03031f133f3f23236f6f737f53534f43cfcfd3dff3f3efefa3a3bfb39f9f838
+    28e8e929eb2b2aeaee2e2fef2dedec2ce42425e527e7e62622e2e323e12120e0
+    a06061a163a3a26266a6a767a56564a46cacad6daf6f6eaeaa6a6bab69a9a868
+    78b8b979bb7b7ababe7e7fbf7dbdbc7cb47475b577b7b67672b2b373b17170b0
+    509091519353529296565797559594549c5c5d9d5f9f9e5e5a9a9b5b99595898
+    884849894b8b8a4a4e8e8f4f8d4d4c8c44848545874746868242438341818040`
 
-/**
- * The Modbus CRC of `bytes[from]` up to, not including, `bytes[to]`. Eight shifts of polynomial
- * A001 reduce to two shifts and a parity, which needs neither an inner loop nor a table.
- */
+/** The Modbus CRC of `bytes[from]` up to, not including, `bytes[to]`. */
 export function crc16(bytes: Buffer, from: number, to: number): number {
-    let crc = 0xffff
+    let low = 0xff
+    let high = 0xff
     for (let i = from; i < to; i++) {
-        const low = (crc ^ bytes[i]) & 0xff
-        crc = (crc >> 8) ^ (low << 6) ^ (low << 7)
-        if ((NIBBLE_PARITY >> ((low ^ (low >> 4)) & 15)) & 1) crc ^= 0xc001
+        const index = low ^ bytes[i]
+        low = high ^ LOW[index]
+        high = HIGH[index]
     }
-    return crc
+    return low | (high << 8)
 }
