@@ -14,10 +14,22 @@ export class Lock {
         while (this.owner !== fiber) await ds.suspend()
     }
 
+    /** Takes the lock if that needs no wait. Any fiber may release it. */
+    tryAcquire(): boolean {
+        if (this.owner) return false
+        this.owner = ds.Fiber.self()
+        return true
+    }
+
     /** Takes the lock only when nobody else wants it and the VM has nothing else to do. */
     async acquireWhenIdle(): Promise<void> {
         this.idler = ds.Fiber.self()
-        while (this.owner) await ds.suspend()
+        for (;;) {
+            // A resumed fiber runs first. This puts it behind those whose sleep is over.
+            await ds.sleep(0)
+            if (!this.owner) break
+            await ds.suspend()
+        }
         this.owner = this.idler
     }
 

@@ -26,6 +26,8 @@ export interface Line {
     ahead?: Buffer
     /** The answer length of `ahead`. Without one, it is that of the exchange before it. */
     aheadLength?: number
+    /** The peer of `ahead` on a pulse line. Without one, it is that of the exchange before it. */
+    aheadPeer?: number
 
     /** Checks the wiring. A one-wire line sends a reset for that, and any other nothing. */
     selfTest(resetUs: number): Promise<Fault | undefined>

@@ -1,7 +1,9 @@
 import * as ds from "@devicescript/core"
 import { Fault, NO_PRESENCE } from "../../faults"
+import { sleepUntil } from "../../time"
 import { Answer, PulseLine, PulseTiming, PulseWidths, ReadSlots } from "../lines"
 import { nextEdge } from "./capture"
+import { EarlyTransfer } from "./early-transfer"
 import { Wiring } from "./hardware"
 import { ListeningWindows } from "./listening-windows"
 import { decodePulseWidths, decodeReadSlots, encodePulses } from "./pulses"
@@ -27,6 +29,9 @@ const AFTER_TEST_MS = 6
 const MARGIN_SLOTS = 3
 
 export class SpiPulseLine extends SpiLine implements PulseLine {
+    restUs?: number
+    aheadPeer?: number
+    private quietAt = 0
     private windows?: ListeningWindows
     /** A sample at which the first pulse of any waveform holds the line low. */
     private firstPulseAt = 0
@@ -41,8 +46,8 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
         const requestEnd = LEAD_IN + Math.round((resetUs * this.rate) / 1e6)
         const samples = allocSamples(requestEnd)
         pullLow(samples, LEAD_IN, requestEnd)
-        this.prepare({ samples, requestEnd })
-        const capture = await this.play(samples, Math.ceil((TEST_MS * this.rate) / 8000))
+        const capture = Buffer.alloc(Math.ceil((TEST_MS * this.rate) / 8000))
+        await this.spi.play(this, this.prepare({ samples, requestEnd }), capture)
         await ds.sleep(AFTER_TEST_MS)
         return this.wiringFault(capture, this.firstPulseAt, true) ?? atRest
     }
@@ -56,20 +61,34 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
     ): Promise<Answer> {
         if (this.rate < SLOWEST_HZ && (await this.checkRate())) return TOO_SLOW
         const perUs = this.rate / 1e6
-        const key = `${resetUs} ${request.toString("hex")} ${answerLength}`
-        const { samples, requestEnd } =
-            this.cached(key) ??
-            this.prepare(encodePulses(timing, perUs, resetUs, request, answerLength, slots), key)
+        const early = this.early && (await this.early.answers(request)) ? this.early : undefined
+        this.early = undefined
+        let waveform = early?.waveform
+        if (!waveform) {
+            const key = `${resetUs} ${request.toString("hex")} ${answerLength}`
+            waveform =
+                this.waveforms[key] ??
+                this.prepare(
+                    encodePulses(timing, perUs, resetUs, request, answerLength, slots),
+                    key,
+                )
+        }
+        const size = waveform.length
+        const capture = early ? early.capture : await this.play(waveform, size)
+        if (this.ahead === request && !this.restUs) {
+            const next = new EarlyTransfer(request, waveform, Buffer.alloc(size), 0, 0)
+            if (await this.spi.playEarly(this, next)) this.early = next
+        }
+        this.ahead = undefined
 
-        const capture = await this.play(samples, samples.length)
         const fault = this.wiringFault(capture, this.firstPulseAt, true)
         if (fault) return fault
-
-        const released = LEAD_IN + Math.round(resetUs * perUs)
+        const released = LEAD_IN + ((resetUs * perUs + 0.5) | 0)
         const presence = nextEdge(capture, released + Math.ceil(RISE_US * perUs), this.high)
-        const firstSlot = released + Math.round(timing.presence * perUs)
-        if (presence < 0 || presence >= firstSlot) return NO_PRESENCE
+        if (presence < 0 || presence >= released + ((timing.presence * perUs + 0.5) | 0))
+            return NO_PRESENCE
         if (!slots) return Buffer.alloc(0)
+        const requestEnd = waveform.getAt(0, "u16")
         return decodeReadSlots(capture, requestEnd, perUs, this.high, answerLength, slots)
     }
 
@@ -81,28 +100,64 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
         peer: number,
     ): Promise<Answer> {
         if (this.rate < SLOWEST_HZ && (await this.checkRate())) return TOO_SLOW
-        if (!this.windows) this.windows = new ListeningWindows()
+        const windows = this.windows ?? (this.windows = new ListeningWindows())
         const perUs = this.rate / 1e6
-        const key = request.toString("hex")
-        const { samples, requestEnd } =
-            this.cached(key) ?? this.prepare(encodePulses(timing, perUs, 0, request, 0), key)
-
         const slot = Math.ceil(timing.oneSlot * perUs)
-        const onTime = (requestEnd >> 3) + answerLength * slot
-        const length = Math.min(
-            (requestEnd + widths.timeout * perUs) >> 3,
-            onTime + ((MARGIN_SLOTS * slot) >> 3) + this.windows.allowance(peer),
-        )
-        const capture = await this.play(samples, length)
+        const answerBytes = answerLength * slot
+        const fitted = answerBytes + ((MARGIN_SLOTS * slot) >> 3)
+        const longest = (widths.timeout * perUs) >> 3
+        const lengthOf = (waveform: Buffer, peer: number): number =>
+            (waveform.getAt(0, "u16") >> 3) + Math.min(longest, fitted + windows.allowance(peer))
+
+        const early = this.early && (await this.early.answers(request)) ? this.early : undefined
+        this.early = undefined
+        const waveform = early ? early.waveform : this.waveformOf(timing, request)
+        const capture = early ? early.capture : await this.play(waveform, lengthOf(waveform, peer))
+        const ahead = this.ahead
+        this.ahead = undefined
+        if (early) this.quietAt = ds.millis() + this.restMs()
+        if (ahead) {
+            // Nothing else could start a transfer on time while the VM decodes, so the rest is
+            // played as samples.
+            const lead = (((this.restUs ?? 0) * perUs) >> 3) + 1
+            const samples = ahead === request ? waveform : this.waveformOf(timing, ahead)
+            const room = Buffer.alloc(lead + lengthOf(samples, this.aheadPeer ?? peer))
+            const next = new EarlyTransfer(ahead, samples, room, lead, this.restMs())
+            if (await this.spi.playEarly(this, next)) this.early = next
+        }
+
+        const start = early ? early.lead << 3 : 0
+        const requestEnd = start + waveform.getAt(0, "u16")
         const answer =
-            this.wiringFault(capture, this.firstPulseAt, true) ??
+            this.wiringFault(capture, start + this.firstPulseAt, true) ??
             decodePulseWidths(capture, requestEnd, perUs, this.high, answerLength, widths)
         if (typeof answer === "string") {
-            this.windows.missed(peer)
+            windows.missed(peer)
             return answer
         }
-        this.windows.heard(peer, (answer.end >> 3) - onTime)
+        windows.heard(peer, (answer.end >> 3) - (requestEnd >> 3) - answerBytes)
         return answer.bytes
+    }
+
+    private waveformOf(timing: PulseTiming, request: Buffer): Buffer {
+        const key = request.toString("hex")
+        return (
+            this.waveforms[key] ??
+            this.prepare(encodePulses(timing, this.rate / 1e6, 0, request, 0), key)
+        )
+    }
+
+    private async play(waveform: Buffer, length: number): Promise<Buffer> {
+        await sleepUntil(this.quietAt)
+        const capture = Buffer.alloc(length)
+        await this.spi.play(this, waveform, capture)
+        if (this.restUs) this.quietAt = ds.millis() + this.restMs()
+        return capture
+    }
+
+    /** One more, because the clock may be about to tick. */
+    private restMs(): number {
+        return Math.ceil((this.restUs ?? 0) / 1000) + 1
     }
 
     private async checkRate(): Promise<Fault | undefined> {

@@ -1,7 +1,7 @@
 // One-wire slots as samples. `perUs` is the sample rate in samples a microsecond.
 import { BAD_ANSWER, Fault, NO_ANSWER } from "../../faults"
 import { PulseTiming, PulseWidths, ReadSlots } from "../lines"
-import { Decoded, nextEdge } from "./capture"
+import { Decoded, LEADING_ZEROS } from "./capture"
 import { allocSamples, LEAD_IN, pullLow, Waveform } from "./waveform"
 
 /** How far past the expected number pulses are still counted, for the fault's wording. */
@@ -55,15 +55,28 @@ export function decodeReadSlots(
     slots: ReadSlots,
 ): Buffer {
     const bytes = Buffer.alloc(length)
-    const slot = Math.round(slots.slot * perUs)
-    let at = from + Math.floor(slots.sampleAt * perUs)
+    const slot = (slots.slot * perUs + 0.5) | 0
+    let at = from + ((slots.sampleAt * perUs) | 0) - slot
     for (let i = 0; i < length; i++) {
-        let byte = 0
-        for (let bit = 1; bit < 0x100; bit <<= 1) {
-            if (capture[at >> 3] & (0x80 >> (at & 7))) byte |= bit
-            at += slot
-        }
-        bytes[i] = byte ^ high ^ 0xff
+        // As a loop, this takes the VM half as long again.
+        let byte = high ^ 0xff
+        at += slot
+        if ((capture[at >> 3] << (at & 7)) & 0x80) byte ^= 0x1
+        at += slot
+        if ((capture[at >> 3] << (at & 7)) & 0x80) byte ^= 0x2
+        at += slot
+        if ((capture[at >> 3] << (at & 7)) & 0x80) byte ^= 0x4
+        at += slot
+        if ((capture[at >> 3] << (at & 7)) & 0x80) byte ^= 0x8
+        at += slot
+        if ((capture[at >> 3] << (at & 7)) & 0x80) byte ^= 0x10
+        at += slot
+        if ((capture[at >> 3] << (at & 7)) & 0x80) byte ^= 0x20
+        at += slot
+        if ((capture[at >> 3] << (at & 7)) & 0x80) byte ^= 0x40
+        at += slot
+        if ((capture[at >> 3] << (at & 7)) & 0x80) byte ^= 0x80
+        bytes[i] = byte
     }
     return bytes
 }
@@ -79,22 +92,46 @@ export function decodePulseWidths(
 ): Decoded | Fault {
     const bytes = Buffer.alloc(length)
     const expected = length * 8
-    const shortest = Math.floor(widths.shortest * perUs)
-    const longestOne = Math.floor(widths.longestOne * perUs)
+    const shortest = (widths.shortest * perUs) | 0
+    const longestOne = (widths.longestOne * perUs) | 0
     const longest = Math.ceil(widths.longest * perUs)
+    const size = capture.length
+    const low = high ^ 0xff
     let count = 0
     let end = from
     let misshapen = false
-    while (count < expected + EXTRA_PULSES) {
-        const fall = nextEdge(capture, end, high)
-        if (fall < 0) break
-        end = nextEdge(capture, fall, high ^ 0xff)
-        if (end < 0) return BAD_ANSWER
-        const width = end - fall
-        if (width < shortest || width > longest) misshapen = true
-        if (width <= longestOne && count < expected) bytes[count >> 3] |= 1 << (count & 7)
-        count++
+    // This is `nextEdge` twice a pulse, without the calls, which would double the time.
+    let index = from >> 3
+    let lows = (capture[index] ^ high) & (0xff >> (from & 7))
+    while (count < expected + EXTRA_PULSES && index < size) {
+        let byte = 0
+        let bit = 1
+        for (; bit < 0x100; bit <<= 1) {
+            if (!lows) {
+                index++
+                while (capture[index] === high) index++
+                if (index >= size) break
+                lows = capture[index] ^ high
+            }
+            const fall = (index << 3) + LEADING_ZEROS[lows]
+            let highs = lows ^ (0xff >> (fall & 7))
+            if (!highs) {
+                index++
+                while (capture[index] === low) index++
+                highs = capture[index] ^ low
+            }
+            end = (index << 3) + LEADING_ZEROS[highs]
+            lows = highs ^ (0xff >> (end & 7))
+            const width = end - fall
+            if (width > longestOne) {
+                if (width > longest) misshapen = true
+            } else if (width < shortest) misshapen = true
+            else byte |= bit
+        }
+        if (count < expected) bytes[count >> 3] = byte
+        count += bit < 0x100 ? 7 - LEADING_ZEROS[bit] : 8
     }
+    if (end >= size << 3) return BAD_ANSWER
     if (count === 0) return NO_ANSWER
     if (count !== expected) return `the answer has ${count} pulses, not ${expected}`
     return misshapen ? "the answer has a pulse of no valid width" : { bytes, end }

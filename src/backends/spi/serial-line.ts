@@ -2,7 +2,9 @@ import * as ds from "@devicescript/core"
 import { Fault, NO_ANSWER } from "../../faults"
 import { sleepUntil } from "../../time"
 import { Answer, SerialLine } from "../lines"
-import { CapturePool } from "./capture-pool"
+import { endsSilent } from "./capture"
+import { Capture, CapturePool } from "./capture-pool"
+import { EarlyTransfer } from "./early-transfer"
 import { MAX_TRANSFER_BYTES, Wiring } from "./hardware"
 import { ListeningWindows } from "./listening-windows"
 import { SharedSpi } from "./shared-spi"
@@ -18,6 +20,9 @@ const JUNK_CHARACTERS = 16
 // The silence that ends a Modbus frame. It is also the margin of a fitted window.
 const SILENCE_CHARACTERS = 3.5
 const SHORTEST_SILENCE_MS = 1.75
+
+/** An early read has a capture of its own, and the heap may have no hole for a longer one. */
+const LONGEST_EARLY_BYTES = 800
 
 const TEST_BYTES = 64
 const RESTS_LOW =
@@ -36,6 +41,7 @@ let sharedPool: CapturePool | undefined
 
 export class SpiSerialLine extends SpiLine implements SerialLine {
     sentAt = -Infinity
+    aheadLength?: number
     private quietAt = 0
     private readonly windows = new ListeningWindows()
     private readonly pool: CapturePool
@@ -59,16 +65,20 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
     // No pulse is sent: to an M5000, any would be a request.
     async selfTest(): Promise<Fault | undefined> {
         await this.measure()
-        const capture = await this.play(Buffer.alloc(0), TEST_BYTES)
+        const capture = Buffer.alloc(TEST_BYTES)
+        await this.spi.play(this, Buffer.alloc(0), capture)
         return capture.indexOf(this.high) < 0 ? RESTS_LOW : await this.restFault()
     }
 
     async exchange(request: Buffer, answerLength: number, peer: number): Promise<Answer> {
         if (this.rate === 0) await this.measure()
-        // A single character is laid out faster than a long cache is searched.
-        const key = request.length > 1 ? request.toString("hex") : undefined
-        const { samples, requestEnd } =
-            (key && this.cached(key)) || this.prepare(encodeUart(request, this.samplesPerBit), key)
+        const ahead = this.ahead
+        this.ahead = undefined
+        const early = this.early && (await this.early.answers(request)) ? this.early : undefined
+        this.early = undefined
+        const waveform = early ? early.waveform : this.waveformOf(request)
+        const start = early ? early.lead << 3 : 0
+        const requestEnd = start + waveform.getAt(0, "u16")
 
         const answerBytes = Math.ceil(answerLength * this.bytesPerCharacter)
         const onTime = (requestEnd >> 3) + answerBytes
@@ -76,20 +86,19 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
         if (shortest > MAX_TRANSFER_BYTES) return "the answer is too long for one SPI transfer"
         const timeoutBytes = Math.ceil(this.options.timeoutMs * this.bytesPerMs)
         const longest = Math.min(MAX_TRANSFER_BYTES, shortest + timeoutBytes)
-        const fitted = shortest + this.windows.allowance(peer)
-
-        await sleepUntil(this.quietAt)
-        // Waiting out a timeout is rare, so twice the time is a fair price for sharing a buffer.
-        const { samples: capture, lock } =
-            fitted < longest
-                ? await this.pool.borrow(fitted, fitted + (fitted >> 2))
-                : await this.pool.borrow(longest, 2 * longest)
+        const { samples: capture, lock }: Capture = early
+            ? { samples: early.capture }
+            : await this.borrow(shortest + this.windows.allowance(peer), longest)
         try {
-            await this.spi.play(this, samples, capture)
+            if (!early) await this.spi.play(this, waveform, capture)
             const length = capture.length
-            this.sentAt = ds.millis() - length / this.bytesPerMs
-            const fault = this.wiringFault(capture, LEAD_IN + 4, false)
+            this.sentAt = ds.millis() - (length - (start >> 3)) / this.bytesPerMs
+            const fault = this.wiringFault(capture, start + LEAD_IN + 4, false)
             if (fault) return fault
+            const next =
+                ahead && this.hasAnswered(capture, requestEnd)
+                    ? await this.readAhead(ahead, this.aheadLength ?? answerLength, peer)
+                    : undefined
 
             // Starting in the middle of the last stop bit skips our own echo, if there is one.
             const from = requestEnd - this.middles[0]
@@ -103,11 +112,54 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
                 // The answer may still come or still be running. It must not meet the next request.
                 this.windows.missed(peer)
                 this.holdOff(Math.max(0, longest - length) + answerBytes + this.silenceBytes)
+                if (next) next.request = undefined
             }
             return bytes.length ? bytes : NO_ANSWER
         } finally {
             if (lock) await lock.release()
         }
+    }
+
+    private waveformOf(request: Buffer): Buffer {
+        // A single character is laid out faster than a long cache is searched.
+        const key = request.length > 1 ? request.toString("hex") : undefined
+        return (
+            (key && this.waveforms[key]) ||
+            this.prepare(encodeUart(request, this.samplesPerBit), key)
+        )
+    }
+
+    /** Waits until a request may go out, and for a buffer to capture its answer in. */
+    private async borrow(fitted: number, longest: number): Promise<Capture> {
+        await sleepUntil(this.quietAt)
+        // Waiting out a timeout is rare, so twice the time is a fair price for sharing a buffer.
+        return fitted < longest
+            ? await this.pool.borrow(fitted, fitted + (fitted >> 2))
+            : await this.pool.borrow(longest, 2 * longest)
+    }
+
+    /** Whether something came after the request and is over, as far as shows without decoding. */
+    private hasAnswered(capture: Buffer, requestEnd: number): boolean {
+        const hasBegun = capture.indexOf(this.high ^ 0xff, (requestEnd >> 3) + 1) >= 0
+        return hasBegun && endsSilent(capture, this.silenceBytes, this.high)
+    }
+
+    private async readAhead(
+        request: Buffer,
+        answerLength: number,
+        peer: number,
+    ): Promise<EarlyTransfer | undefined> {
+        // Up to a character of the silence that was seen may have been the last byte's ones.
+        const lead = (this.bytesPerCharacter | 0) + 1
+        const waveform = this.waveformOf(request)
+        const onTime =
+            (waveform.getAt(0, "u16") >> 3) + Math.ceil(answerLength * this.bytesPerCharacter)
+        const length = lead + onTime + this.silenceBytes + this.windows.allowance(peer)
+        if (length > LONGEST_EARLY_BYTES) return undefined
+        const { timeoutMs } = this.options
+        const next = new EarlyTransfer(request, waveform, Buffer.alloc(length), lead, timeoutMs)
+        if (await this.spi.playEarly(this, next)) this.early = next
+        return this.early
     }
 
     private async measure(): Promise<void> {

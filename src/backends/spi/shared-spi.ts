@@ -1,7 +1,9 @@
 import * as ds from "@devicescript/core"
 import { Lock } from "../../lock"
-import { SpiHardware, Wiring } from "./hardware"
+import { EarlyTransfer } from "./early-transfer"
+import { MAX_TRANSFER_BYTES, SpiHardware, Wiring } from "./hardware"
 import { measureSampleRate } from "./sample-rate"
+import { LEAD_IN_BYTES } from "./waveform"
 
 /** Room for the read requests of 32 ITU modules. */
 const WAVEFORM_CACHE_BYTES = 6400
@@ -51,7 +53,7 @@ export class SharedSpi {
         return this.rates[key]
     }
 
-    /** Plays `waveform`, then idles until `capture` is full of what the line did. */
+    /** Plays `waveform`, with an idle lead-in whatever that holds, then idles until `capture` is full of what the line did. */
     async play(user: SpiUser, waveform: Buffer, capture: Buffer): Promise<void> {
         await this.lock.acquire(user.urgent)
         try {
@@ -59,6 +61,14 @@ export class SharedSpi {
         } finally {
             await this.lock.release()
         }
+    }
+
+    /** Starts `early` unless another line needs the SPI, and says whether it did. */
+    async playEarly(user: SpiUser, early: EarlyTransfer): Promise<boolean> {
+        if (!this.lock.tryAcquire()) return false
+        this.runEarly.start(user, early, ds.Fiber.self())
+        await ds.suspend()
+        return true
     }
 
     /** Whether a line is high between transfers, where no capture can show it. */
@@ -91,11 +101,28 @@ export class SharedSpi {
         }
     }
 
+    private async runEarly(user: SpiUser, early: EarlyTransfer, starter: ds.Fiber): Promise<void> {
+        starter.resume(true)
+        try {
+            await this.transfer(user, early.waveform, early.capture, early.lead)
+        } catch {
+            // The exchange is then made afresh, in a fiber that can report the error.
+            early.request = undefined
+        }
+        early.end()
+        await this.lock.release()
+    }
+
     // One buffer serves both ways: each byte has gone out by the time its place is written.
-    private async transfer(user: SpiUser, waveform: Buffer, capture: Buffer): Promise<void> {
+    private async transfer(
+        user: SpiUser,
+        waveform: Buffer,
+        capture: Buffer,
+        lead = 0,
+    ): Promise<void> {
         if (user !== this.connected) this.connect(user)
         capture.fillAt(0, capture.length, user.idleDrive)
-        capture.blitAt(0, waveform, 0, waveform.length)
+        capture.blitAt(lead + LEAD_IN_BYTES, waveform, LEAD_IN_BYTES, MAX_TRANSFER_BYTES)
         await this.hardware.transfer(capture, capture)
     }
 

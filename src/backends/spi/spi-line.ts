@@ -1,8 +1,8 @@
 import { Fault } from "../../faults"
-import { isLow } from "./capture"
+import { EarlyTransfer } from "./early-transfer"
 import { Wiring } from "./hardware"
 import { SharedSpi, SpiUser } from "./shared-spi"
-import { LEAD_IN, Waveform } from "./waveform"
+import { LEAD_IN_BYTES, Waveform } from "./waveform"
 
 const STUCK_LOW = "the line is stuck low"
 const INVERTED = "the line is inverted: check the wiring, or set invertSense"
@@ -11,17 +11,21 @@ const HELD_BETWEEN_TRANSFERS =
     "the drive pin holds the line low between transfers: reverse the drive stage and invertDrive"
 
 /** Heap that a cached waveform takes besides its samples. */
-const CACHE_ENTRY_BYTES = 96
+const CACHE_ENTRY_BYTES = 56
 
 /** What pulse lines and serial lines have in common. */
 export class SpiLine implements SpiUser {
     urgent = false
+    ahead?: Buffer
     readonly idleDrive: number
     /** The byte that a released line gives at the sense pin. */
     protected readonly high: number
     /** Samples a second; 0 until measured. Compare it: the VM takes every fraction for false. */
     protected rate = 0
-    private readonly waveforms: Record<string, Waveform | undefined> = {}
+    /** The read that was started ahead of its exchange, if one was. */
+    protected early?: EarlyTransfer
+    /** What `prepare` has kept. */
+    protected readonly waveforms: Record<string, Buffer | undefined> = {}
 
     constructor(
         protected readonly spi: SharedSpi,
@@ -33,34 +37,24 @@ export class SpiLine implements SpiUser {
         spi.park(wiring)
     }
 
-    protected async play(waveform: Buffer, length: number): Promise<Buffer> {
-        const capture = Buffer.alloc(length)
-        await this.spi.play(this, waveform, capture)
-        return capture
-    }
-
     protected async restFault(): Promise<Fault | undefined> {
         return (await this.spi.restsHigh(this)) ? undefined : HELD_BETWEEN_TRANSFERS
-    }
-
-    protected cached(key: string): Waveform | undefined {
-        return this.waveforms[key]
     }
 
     /**
      * Gives a new waveform this line's polarity and, with a `key`, keeps it while there is room.
      * Nothing is evicted: polling goes round in a circle, which would evict every entry in time
-     * for its next use.
+     * for its next use. The lead-in holds `requestEnd`, as an object for it would take 84 bytes.
      */
-    protected prepare(waveform: Waveform, key?: string): Waveform {
-        const samples = waveform.samples
+    protected prepare({ samples, requestEnd }: Waveform, key?: string): Buffer {
         if (this.idleDrive) for (let i = 0; i < samples.length; i++) samples[i] ^= 0xff
+        samples.setAt(0, "u16", requestEnd)
         const cost = samples.length + CACHE_ENTRY_BYTES
         if (key && cost <= this.spi.cacheBudget) {
             this.spi.cacheBudget -= cost
-            this.waveforms[key] = waveform
+            this.waveforms[key] = samples
         }
-        return waveform
+        return samples
     }
 
     /**
@@ -69,9 +63,9 @@ export class SpiLine implements SpiUser {
      */
     protected wiringFault(capture: Buffer, driven: number, mustEcho: boolean): Fault | undefined {
         const low = this.high ^ 0xff
-        const restsLow = capture[(LEAD_IN >> 3) - 1] === low && capture[capture.length - 1] === low
+        const restsLow = capture[LEAD_IN_BYTES - 1] === low && capture[capture.length - 1] === low
         if (!restsLow && !mustEcho) return undefined
-        const follows = isLow(capture, driven, this.high)
+        const follows = ((capture[driven >> 3] ^ this.high) << (driven & 7)) & 0x80
         if (restsLow) return follows ? STUCK_LOW : INVERTED
         return follows ? undefined : NOT_FOLLOWING
     }

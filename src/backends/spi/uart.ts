@@ -1,5 +1,5 @@
 // 8N1 as samples. The rate is rarely a whole number of samples a bit, so positions are fractions.
-import { Decoded, nextEdge, nextLongLow } from "./capture"
+import { Decoded, LEADING_ZEROS, nextEdge, nextLongLow } from "./capture"
 import { allocSamples, LEAD_IN, pullLow, Waveform } from "./waveform"
 
 export const BITS_PER_CHARACTER = 10
@@ -55,7 +55,13 @@ export function decodeUart(
     let end = from
     let hunt = from
     while (count < limit && hunt >= 0) {
-        const edge = nextLongLow(capture, hunt, high)
+        // Between two characters the edge is this near.
+        let near = hunt >> 3
+        let lows = (capture[near] ^ high) & (0xff >> (hunt & 7))
+        if (!lows) lows = capture[++near] ^ high
+        const edge = lows
+            ? (near << 3) + LEADING_ZEROS[lows]
+            : nextLongLow(capture, near << 3, high)
         if (edge < 0 || edge >= lastEdge) break
         // The firmware's hottest lines. As a loop, they take the VM 60 % longer.
         let frame = inverted
@@ -80,7 +86,7 @@ export function decodeUart(
         at = edge + stop
         if ((capture[at >> 3] << (at & 7)) & 0x80) frame ^= STOP_BIT
         if ((frame & (STOP_BIT | 1)) === STOP_BIT) {
-            bytes[count++] = (frame >> 1) & 0xff
+            bytes[count++] = frame >> 1
             end = hunt = at
         } else {
             hunt = ++falseStarts < MAX_FALSE_STARTS ? nextEdge(capture, edge, high ^ 0xff) : -1

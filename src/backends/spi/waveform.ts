@@ -1,6 +1,8 @@
 /** Idle samples at the start of every waveform: a multiplexer settles and the rest level shows. */
 export const LEAD_IN = 16
 
+export const LEAD_IN_BYTES = 2
+
 /** What the drive pin plays, one bit a sample, most significant first. A 1 pulls the line low. */
 export interface Waveform {
     samples: Buffer

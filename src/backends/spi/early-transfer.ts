@@ -1,0 +1,39 @@
+import * as ds from "@devicescript/core"
+import { sleepUntil } from "../../time"
+
+const RUNNING = -1
+/** An answer that has waited longer for its reader is not a reading of now. */
+const FRESH_MS = 100
+
+/** A read that runs in a fiber of its own, while the VM works on the answer before it. */
+export class EarlyTransfer {
+    private endedAt = RUNNING
+    private waiter?: ds.Fiber
+
+    constructor(
+        /** Undefined once the answer must not be used. */
+        public request: Buffer | undefined,
+        readonly waveform: Buffer,
+        readonly capture: Buffer,
+        /** Idle bytes before the waveform. */
+        readonly lead: number,
+        /** How long the line has to rest after it, if nobody looks at what it captured. */
+        private readonly restMs: number,
+    ) {}
+
+    end(): void {
+        this.endedAt = ds.millis()
+        this.waiter?.resume(true)
+    }
+
+    /** Waits for the end. If it is no answer to `request`, also waits until the line is quiet. */
+    async answers(request: Buffer): Promise<boolean> {
+        while (this.endedAt === RUNNING) {
+            this.waiter = ds.Fiber.self()
+            await ds.suspend()
+        }
+        if (request === this.request && ds.millis() <= this.endedAt + FRESH_MS) return true
+        await sleepUntil(this.endedAt + this.restMs)
+        return false
+    }
+}
