@@ -1,0 +1,137 @@
+import { execFile } from "node:child_process"
+import { readFileSync } from "node:fs"
+import { promisify } from "node:util"
+import { generate } from "mqtt-packet"
+import { describe, expect, it } from "vitest"
+import { InstantBroker } from "../../bench/broker.js"
+import { M5S, m5sReadUs, md9901CycleUs, modbusReadUs } from "../../bench/limits.js"
+import { siteOf } from "../../bench/loads.js"
+import * as layout from "../../bench/mailbox-layout.js"
+import { Mailbox } from "../../bench/mailbox.js"
+import { measure, roundRate } from "../../bench/measure.js"
+import { Profile } from "../../bench/profile.js"
+import { compileWithProbe } from "../../bench/rig.js"
+import { ROWS } from "../../bench/rows.js"
+import { Witness } from "../../bench/witness.js"
+import { Plant } from "../../sim/plant.js"
+import { packageFile } from "../../toolchain/paths.js"
+
+describe("the wire's limit", () => {
+    it("is 36 characters for eight registers, and has 1.75 ms of silence at high rates", () => {
+        expect(1e6 / modbusReadUs(19200, 8)).toBeCloseTo(53.33)
+        expect(modbusReadUs(100_000, 8)).toBe(2900 + 3500)
+    })
+
+    it("is 1.54 s for 32 MD9901, and 3.1 ms for an M5S", () => {
+        expect(md9901CycleUs(32) / 1e6).toBeCloseTo(1.54)
+        expect(m5sReadUs(M5S.shortestRead)).toBe(585 + 7 * 90 + 120 + 24 * 75)
+    })
+})
+
+it("a rate counts whole rounds only, so the wait for a conversion is always part of it", () => {
+    const polls = [900, 950, 1900, 1950, 2900, 2950].map(ms => ms * 1000)
+    expect(roundRate(polls, 2)).toBe(1)
+})
+
+it("a target is met at its figure, and missed below it", async () => {
+    const isMet = async rate => {
+        const run = async () => ({ buses: [{ rate, published: 1 }] })
+        return (await ROWS.m5000.measure("spi", run)).verdict.isMet
+    }
+    expect([await isMet(0.9701), await isMet(0.9699)]).toEqual([true, false])
+})
+
+it("a reading counts as right only if it is whole and the device gave it lately", () => {
+    const site = siteOf("spi", ["m5s"])
+    const model = new Plant(site).devices.get("sump")
+    const witness = new Witness(site.buses[0].devices[0], model)
+    const payload = JSON.stringify(model.inputs.fixed)
+    expect(() => witness.check(payload)).toThrow("sump published value")
+    model.tamper([])
+    witness.check(payload)
+    expect(() => witness.check("{}")).toThrow("value as undefined")
+    for (let answers = 0; answers < 4; answers++) model.tamper([])
+    expect(() => witness.check(payload)).toThrow("sump published value")
+})
+
+describe("the socket", () => {
+    function open() {
+        const ram = Buffer.alloc(4096)
+        const box = ram.subarray(100)
+        box.write(layout.MARK)
+        const vm = { isRunningFibers: false, resumed: 0, resume: () => vm.resumed++ }
+        const published = []
+        const broker = new InstantBroker(
+            bytes => mailbox.send(bytes),
+            (...message) => published.push(message),
+        )
+        const mailbox = new Mailbox(ram, vm, { onWrite: bytes => broker.receive(bytes) })
+        const write = bytes => {
+            box.writeUInt16LE(bytes.copy(box, layout.OUTBOX_AT), layout.OUTBOX_LENGTH_AT)
+            box[layout.WRITES_AT]++
+        }
+        return { box, vm, mailbox, write, published }
+    }
+
+    it("counts a packet that is written in pieces once", () => {
+        const { mailbox, write, published } = open()
+        const packet = generate({ cmd: "publish", topic: "a/b", payload: "12" })
+        for (const piece of [packet.subarray(0, 4), packet.subarray(4)]) {
+            write(piece)
+            mailbox.exchange()
+        }
+        expect(published).toEqual([["a/b", "12", 9]])
+    })
+
+    it("ends the run rather than lose a write", () => {
+        const { mailbox, write } = open()
+        write(Buffer.of(1))
+        write(Buffer.of(2))
+        expect(() => mailbox.exchange()).toThrow("missed a write")
+    })
+
+    it("delivers only when the runtime would, which is while no fiber can run", () => {
+        const { box, vm, mailbox, write } = open()
+        vm.isRunningFibers = true
+        write(generate({ cmd: "pingreq" }))
+        mailbox.exchange()
+        expect(vm.resumed).toBe(0)
+        vm.isRunningFibers = false
+        mailbox.exchange()
+        expect([vm.resumed, box[layout.INBOX_LENGTH_AT], box[layout.INBOX_AT]]).toEqual([
+            1, 2, 0xd0,
+        ])
+    })
+})
+
+it("the probe compiles into a site's program, whose profile names functions and files", () => {
+    const program = compileWithProbe(siteOf("spi", ["m5s"]))
+    const profile = new Profile(program)
+    const { startpc } = program.debugInfo.functions.find(({ name }) => name === "socketWrite")
+    profile.add(100, 75, startpc)
+    expect(profile.shares()).toEqual([
+        { name: "socketWrite (probe.vm.ts)", share: 0.75 },
+        { name: "(asleep)", share: 0.25 },
+    ])
+})
+
+it("without the runtime, the command says what to name", async () => {
+    const env = { ...process.env, FIELDGATE_RUNTIME: "", FIELDGATE_BOOTROM: "" }
+    const run = promisify(execFile)(process.execPath, ["--import", "tsx", "bench/main.ts"], {
+        cwd: packageFile(),
+        env,
+    })
+    await expect(run).rejects.toMatchObject({
+        code: 1,
+        stderr: expect.stringMatching(/^bench: .*FIELDGATE_RUNTIME and FIELDGATE_BOOTROM/),
+    })
+})
+
+const { FIELDGATE_RUNTIME: runtime, FIELDGATE_BOOTROM: bootrom } = process.env
+
+it.runIf(runtime && bootrom)("a device at 20 polls a second is measured as that", async () => {
+    const emulation = { runtime: readFileSync(runtime), bootrom: readFileSync(bootrom) }
+    const { buses, profile } = await measure(emulation, "spi", ["pacedM5s"])
+    expect(buses[0].rate).toBeCloseTo(20, 0)
+    expect(profile.shares().map(({ name }) => name)).toContain("decodeReadSlots (pulses.ts)")
+})
