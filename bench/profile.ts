@@ -7,6 +7,9 @@ interface DebugInfo {
     sources: { path: string; length: number }[]
 }
 
+/** Part of a function's size, but stored apart from its code. */
+const FUNCTION_HEADER_BYTES = 16
+
 const ASLEEP = "(asleep)"
 const RUNTIME = "(the runtime, between fibers)"
 
@@ -32,7 +35,9 @@ export class Profile {
             basename(sources.find(({ length }) => (offset -= length) < 0)?.path ?? "")
         const times = functions.map(({ name, startpc, size, location }) => ({
             name: location ? `${name} (${fileAt(location[0])})` : name,
-            us: this.usAt.subarray(startpc, startpc + size).reduce((sum, us) => sum + us, 0),
+            us: this.usAt
+                .subarray(startpc, startpc + size - FUNCTION_HEADER_BYTES)
+                .reduce((sum, us) => sum + us, 0),
         }))
         times.push({ name: ASLEEP, us: this.asleepUs }, { name: RUNTIME, us: this.runtimeUs })
         const total = times.reduce((sum, { us }) => sum + us, 0)
