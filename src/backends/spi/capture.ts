@@ -39,16 +39,6 @@ export function nextLongLow(capture: Buffer, from: number, high: number): number
     return nextEdge(capture, earliest << 3, high)
 }
 
-/** Whether the line stays released for the last `bytes` of a capture. */
-export function endsSilent(capture: Buffer, bytes: number, high: number): boolean {
-    const released = high ? -1 : 0
-    const first = capture.length - bytes - 3
-    for (let at = capture.length - 4; at >= first; at -= 4) {
-        if (capture.getAt(at, "i32") !== released) return false
-    }
-    return true
-}
-
 /** Bytes read from a capture, and the sample at which the last of them ended. */
 export interface Decoded {
     bytes: Buffer

@@ -27,13 +27,13 @@ export class EarlyTransfer {
     }
 
     /** Waits for the end. If it is no answer to `request`, also waits until the line is quiet. */
-    async answers(request: Buffer): Promise<boolean> {
+    async answering(request: Buffer): Promise<EarlyTransfer | undefined> {
         while (this.endedAt === RUNNING) {
             this.waiter = ds.Fiber.self()
             await ds.suspend()
         }
-        if (request === this.request && ds.millis() <= this.endedAt + FRESH_MS) return true
+        if (request === this.request && ds.millis() <= this.endedAt + FRESH_MS) return this
         await sleepUntil(this.endedAt + this.restMs)
-        return false
+        return undefined
     }
 }

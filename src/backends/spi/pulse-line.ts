@@ -3,7 +3,6 @@ import { Fault, NO_PRESENCE } from "../../faults"
 import { sleepUntil } from "../../time"
 import { Answer, PulseLine, PulseTiming, PulseWidths, ReadSlots } from "../lines"
 import { nextEdge } from "./capture"
-import { EarlyTransfer } from "./early-transfer"
 import { Wiring } from "./hardware"
 import { ListeningWindows } from "./listening-windows"
 import { decodePulseWidths, decodeReadSlots, encodePulses } from "./pulses"
@@ -28,10 +27,12 @@ const AFTER_TEST_MS = 6
 /** Idle slots kept at the end of a fitted window, so that a surplus pulse is seen. */
 const MARGIN_SLOTS = 3
 
+/** The bytes of capture that a request to `peer` needs. */
+export type LengthOf = (waveform: Buffer, peer: number) => number
+
 export class SpiPulseLine extends SpiLine implements PulseLine {
     restUs?: number
-    aheadPeer?: number
-    private quietAt = 0
+    protected quietAt = 0
     private windows?: ListeningWindows
     /** A sample at which the first pulse of any waveform holds the line low. */
     private firstPulseAt = 0
@@ -39,6 +40,10 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
     constructor(spi: SharedSpi, wiring: Wiring) {
         super(spi, wiring, SAMPLE_HZ)
     }
+
+    // An `EagerPulseLine` has these, to act on `ahead` as soon as an exchange has been captured.
+    protected repeatAhead?(request: Buffer, waveform: Buffer): Promise<void>
+    protected listenAhead?(timing: PulseTiming, lengthOf: LengthOf, peer: number): Promise<void>
 
     async selfTest(resetUs: number): Promise<Fault | undefined> {
         if (await this.checkRate()) return TOO_SLOW
@@ -61,8 +66,7 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
     ): Promise<Answer> {
         if (this.rate < SLOWEST_HZ && (await this.checkRate())) return TOO_SLOW
         const perUs = this.rate / 1e6
-        const early = this.early && (await this.early.answers(request)) ? this.early : undefined
-        this.early = undefined
+        const early = this.early && (await this.early.answering(request))
         let waveform = early?.waveform
         if (!waveform) {
             const key = `${resetUs} ${request.toString("hex")} ${answerLength}`
@@ -73,13 +77,8 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
                     key,
                 )
         }
-        const size = waveform.length
-        const capture = early ? early.capture : await this.play(waveform, size)
-        if (this.ahead === request && !this.restUs) {
-            const next = new EarlyTransfer(request, waveform, Buffer.alloc(size), 0, 0)
-            if (await this.spi.playEarly(this, next)) this.early = next
-        }
-        this.ahead = undefined
+        const capture = early ? early.capture : await this.play(waveform, waveform.length)
+        if (this.repeatAhead) await this.repeatAhead(request, waveform)
 
         const fault = this.wiringFault(capture, this.firstPulseAt, true)
         if (fault) return fault
@@ -106,25 +105,13 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
         const answerBytes = answerLength * slot
         const fitted = answerBytes + ((MARGIN_SLOTS * slot) >> 3)
         const longest = (widths.timeout * perUs) >> 3
-        const lengthOf = (waveform: Buffer, peer: number): number =>
+        const lengthOf: LengthOf = (waveform, peer) =>
             (waveform.getAt(0, "u16") >> 3) + Math.min(longest, fitted + windows.allowance(peer))
 
-        const early = this.early && (await this.early.answers(request)) ? this.early : undefined
-        this.early = undefined
+        const early = this.early && (await this.early.answering(request))
         const waveform = early ? early.waveform : this.waveformOf(timing, request)
         const capture = early ? early.capture : await this.play(waveform, lengthOf(waveform, peer))
-        const ahead = this.ahead
-        this.ahead = undefined
-        if (early) this.quietAt = ds.millis() + this.restMs()
-        if (ahead) {
-            // Nothing else could start a transfer on time while the VM decodes, so the rest is
-            // played as samples.
-            const lead = (((this.restUs ?? 0) * perUs) >> 3) + 1
-            const samples = ahead === request ? waveform : this.waveformOf(timing, ahead)
-            const room = Buffer.alloc(lead + lengthOf(samples, this.aheadPeer ?? peer))
-            const next = new EarlyTransfer(ahead, samples, room, lead, this.restMs())
-            if (await this.spi.playEarly(this, next)) this.early = next
-        }
+        if (this.listenAhead) await this.listenAhead(timing, lengthOf, peer)
 
         const start = early ? early.lead << 3 : 0
         const requestEnd = start + waveform.getAt(0, "u16")
@@ -139,7 +126,7 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
         return answer.bytes
     }
 
-    private waveformOf(timing: PulseTiming, request: Buffer): Buffer {
+    protected waveformOf(timing: PulseTiming, request: Buffer): Buffer {
         const key = request.toString("hex")
         return (
             this.waveforms[key] ??
@@ -156,7 +143,7 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
     }
 
     /** One more, because the clock may be about to tick. */
-    private restMs(): number {
+    protected restMs(): number {
         return Math.ceil((this.restUs ?? 0) / 1000) + 1
     }
 

@@ -2,9 +2,7 @@ import * as ds from "@devicescript/core"
 import { Fault, NO_ANSWER } from "../../faults"
 import { sleepUntil } from "../../time"
 import { Answer, SerialLine } from "../lines"
-import { endsSilent } from "./capture"
 import { Capture, CapturePool } from "./capture-pool"
-import { EarlyTransfer } from "./early-transfer"
 import { MAX_TRANSFER_BYTES, Wiring } from "./hardware"
 import { ListeningWindows } from "./listening-windows"
 import { SharedSpi } from "./shared-spi"
@@ -20,9 +18,6 @@ const JUNK_CHARACTERS = 16
 // The silence that ends a Modbus frame. It is also the margin of a fitted window.
 const SILENCE_CHARACTERS = 3.5
 const SHORTEST_SILENCE_MS = 1.75
-
-/** An early read has a capture of its own, and the heap may have no hole for a longer one. */
-const LONGEST_EARLY_BYTES = 800
 
 const TEST_BYTES = 64
 const RESTS_LOW =
@@ -41,26 +36,33 @@ let sharedPool: CapturePool | undefined
 
 export class SpiSerialLine extends SpiLine implements SerialLine {
     sentAt = -Infinity
-    aheadLength?: number
     private quietAt = 0
-    private readonly windows = new ListeningWindows()
+    protected readonly windows = new ListeningWindows()
     private readonly pool: CapturePool
 
     // The sample rate in the units that exchanges need, worked out once: floats are slow.
     private samplesPerBit = 0
     private middles: number[] = []
     private bytesPerMs = 0
-    private bytesPerCharacter = 0
-    private silenceBytes = 0
+    protected bytesPerCharacter = 0
+    protected silenceBytes = 0
 
     constructor(
         spi: SharedSpi,
         wiring: Wiring,
-        private readonly options: SerialOptions,
+        protected readonly options: SerialOptions,
     ) {
         super(spi, wiring, options.baud * SAMPLES_PER_BIT)
         this.pool = sharedPool = sharedPool ?? new CapturePool(options.spareBytes)
     }
+
+    /** An `EagerSerialLine` has this, to act on `ahead` as soon as an exchange has been captured. */
+    protected readAhead?(
+        capture: Buffer,
+        requestEnd: number,
+        length: number,
+        peer: number,
+    ): Promise<void>
 
     // No pulse is sent: to an M5000, any would be a request.
     async selfTest(): Promise<Fault | undefined> {
@@ -72,11 +74,8 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
 
     async exchange(request: Buffer, answerLength: number, peer: number): Promise<Answer> {
         if (this.rate === 0) await this.measure()
-        const ahead = this.ahead
-        this.ahead = undefined
-        const early = this.early && (await this.early.answers(request)) ? this.early : undefined
-        this.early = undefined
-        const waveform = early ? early.waveform : this.waveformOf(request)
+        const early = this.early && (await this.early.answering(request))
+        const waveform = early ? early.waveform : this.waveformOf(request, peer)
         const start = early ? early.lead << 3 : 0
         const requestEnd = start + waveform.getAt(0, "u16")
 
@@ -93,12 +92,9 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
             if (!early) await this.spi.play(this, waveform, capture)
             const length = capture.length
             this.sentAt = ds.millis() - (length - (start >> 3)) / this.bytesPerMs
+            if (this.readAhead) await this.readAhead(capture, requestEnd, answerLength, peer)
             const fault = this.wiringFault(capture, start + LEAD_IN + 4, false)
             if (fault) return fault
-            const next =
-                ahead && this.hasAnswered(capture, requestEnd)
-                    ? await this.readAhead(ahead, this.aheadLength ?? answerLength, peer)
-                    : undefined
 
             // Starting in the middle of the last stop bit skips our own echo, if there is one.
             const from = requestEnd - this.middles[0]
@@ -112,7 +108,7 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
                 // The answer may still come or still be running. It must not meet the next request.
                 this.windows.missed(peer)
                 this.holdOff(Math.max(0, longest - length) + answerBytes + this.silenceBytes)
-                if (next) next.request = undefined
+                if (this.early) this.early.request = undefined
             }
             return bytes.length ? bytes : NO_ANSWER
         } finally {
@@ -120,13 +116,14 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
         }
     }
 
-    private waveformOf(request: Buffer): Buffer {
+    protected waveformOf(request: Buffer, peer: number): Buffer {
         // A single character is laid out faster than a long cache is searched.
         const key = request.length > 1 ? request.toString("hex") : undefined
-        return (
-            (key && this.waveforms[key]) ||
-            this.prepare(encodeUart(request, this.samplesPerBit), key)
-        )
+        const cached = key && this.waveforms[key]
+        if (cached) return cached
+        // What a peer is asked first, or after a miss, is mostly not asked again soon.
+        const isRoutine = this.windows.allowance(peer) < Infinity
+        return this.prepare(encodeUart(request, this.samplesPerBit), isRoutine ? key : undefined)
     }
 
     /** Waits until a request may go out, and for a buffer to capture its answer in. */
@@ -136,30 +133,6 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
         return fitted < longest
             ? await this.pool.borrow(fitted, fitted + (fitted >> 2))
             : await this.pool.borrow(longest, 2 * longest)
-    }
-
-    /** Whether something came after the request and is over, as far as shows without decoding. */
-    private hasAnswered(capture: Buffer, requestEnd: number): boolean {
-        const hasBegun = capture.indexOf(this.high ^ 0xff, (requestEnd >> 3) + 1) >= 0
-        return hasBegun && endsSilent(capture, this.silenceBytes, this.high)
-    }
-
-    private async readAhead(
-        request: Buffer,
-        answerLength: number,
-        peer: number,
-    ): Promise<EarlyTransfer | undefined> {
-        // Up to a character of the silence that was seen may have been the last byte's ones.
-        const lead = (this.bytesPerCharacter | 0) + 1
-        const waveform = this.waveformOf(request)
-        const onTime =
-            (waveform.getAt(0, "u16") >> 3) + Math.ceil(answerLength * this.bytesPerCharacter)
-        const length = lead + onTime + this.silenceBytes + this.windows.allowance(peer)
-        if (length > LONGEST_EARLY_BYTES) return undefined
-        const { timeoutMs } = this.options
-        const next = new EarlyTransfer(request, waveform, Buffer.alloc(length), lead, timeoutMs)
-        if (await this.spi.playEarly(this, next)) this.early = next
-        return this.early
     }
 
     private async measure(): Promise<void> {

@@ -63,12 +63,12 @@ export class SharedSpi {
         }
     }
 
-    /** Starts `early` unless another line needs the SPI, and says whether it did. */
-    async playEarly(user: SpiUser, early: EarlyTransfer): Promise<boolean> {
-        if (!this.lock.tryAcquire()) return false
+    /** Starts `early` and returns it, unless another line needs the SPI. */
+    async playEarly(user: SpiUser, early: EarlyTransfer): Promise<EarlyTransfer | undefined> {
+        if (!this.lock.tryAcquire()) return undefined
         this.runEarly.start(user, early, ds.Fiber.self())
         await ds.suspend()
-        return true
+        return early
     }
 
     /** Whether a line is high between transfers, where no capture can show it. */

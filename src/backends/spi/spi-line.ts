@@ -16,7 +16,6 @@ const CACHE_ENTRY_BYTES = 56
 /** What pulse lines and serial lines have in common. */
 export class SpiLine implements SpiUser {
     urgent = false
-    ahead?: Buffer
     readonly idleDrive: number
     /** The byte that a released line gives at the sense pin. */
     protected readonly high: number
