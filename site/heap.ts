@@ -2,8 +2,8 @@
 // sites in the VM until they failed, and test/image/budget.test.ts holds the firmware to them.
 import { channelSettings, relayRules } from "./channel-settings.js"
 import { countServices, knownKeys, MOST_SERVICES } from "./jacdac.js"
-import { m5000CaptureBytes } from "./serial-limits.js"
 import type { Protocol, Site, SiteDevice } from "./site.js"
+import { m5000CaptureBytes, modbusCaptureBytes } from "./serial-limits.js"
 
 export const HEAP_BYTES = 64 * 1024
 
@@ -13,6 +13,10 @@ const PER_BUS = 1900
 /** The capture buffers that all RS485 buses share. */
 const RS485 = 7 * 1024
 const SPARE_CAPTURE = 3712
+/** An ITU request and its whole timeout. */
+const ITU_CAPTURE = 448
+/** A longer capture comes out of the spare room. */
+const LONGEST_ORDINARY_CAPTURE = 800
 const DISPLAY = 3584
 const WAVEFORM_CACHE = 6400
 
@@ -87,4 +91,13 @@ export function spareCaptureBytes({ board, buses }: Site): number | undefined {
         protocol === "m5000" && serial ? [m5000CaptureBytes(board.chip, serial.baud)] : [],
     )
     return needs.length > 0 ? Math.min(SPARE_CAPTURE, Math.max(...needs)) : undefined
+}
+
+/** The one capture that ordinary Modbus and ITU exchanges share, so that none allocates its own. */
+export function ordinaryCaptureBytes({ board, buses }: Site): number | undefined {
+    const needs = buses.map(({ protocol, serial }) => {
+        if (protocol === "modbus" && serial) return modbusCaptureBytes(board.chip, serial.baud)
+        return protocol === "itu" ? ITU_CAPTURE : 0
+    })
+    return Math.max(0, ...needs.filter(bytes => bytes <= LONGEST_ORDINARY_CAPTURE)) || undefined
 }

@@ -35,3 +35,11 @@ export function m5000CaptureBytes(chip: Chip, baud: number): number {
     const ms = (characters * 10_000) / baud + 25
     return Math.ceil(((ms * spiRate(chip, baud * SAMPLES_PER_BIT)) / 8000) * (17 / 16))
 }
+
+/** The capture for a Modbus device that answers within 2 ms, as src/backends/spi fits it. */
+export function modbusCaptureBytes(chip: Chip, baud: number): number {
+    const silenceMs = Math.max(1.75, 35_000 / baud)
+    const bytesMs = (SERIAL_PROTOCOLS.modbus.longestExchangeCharacters * 10_000) / baud
+    const ms = bytesMs + silenceMs + 1.25 * (silenceMs + 2)
+    return Math.ceil((ms * spiRate(chip, baud * SAMPLES_PER_BIT)) / 8000) + 8
+}

@@ -1,7 +1,9 @@
 import { Lock } from "../../lock"
 import { MAX_TRANSFER_BYTES } from "./hardware"
 
-/** A capture up to this long is allocated for its exchange. */
+/** A heap in pieces still has a hole for a capture this long. */
+const SHORT_BYTES = 280
+/** Up to this long, a capture that the ordinary buffer does not suit is allocated too. */
 const LONGEST_NEW = 640
 /** Heap for kept buffers besides the longest. An M5000 at 2400 baud needs two, and most of it. */
 const SPARE_BYTES = 3712
@@ -15,7 +17,7 @@ export interface Capture {
 }
 
 /**
- * Long buffers, kept for good and shared by the serial lines. A transfer is as long as its buffer,
+ * Long buffers, kept for good and shared by the lines. A transfer is as long as its buffer,
  * the heap is never compacted, and an allocation that finds no hole ends the program: allocating
  * 1.4 KB for every M5000 answer does so within minutes, with 20 KB free.
  */
@@ -27,17 +29,23 @@ export class CapturePool {
     /** Holds the place of the others, whose lengths show only once devices have answered. */
     private spare?: Buffer
 
-    constructor(spareBytes?: number) {
+    constructor(spareBytes?: number, ordinaryBytes?: number) {
+        if (ordinaryBytes)
+            this.kept.push({ samples: Buffer.alloc(ordinaryBytes), lock: new Lock() })
         this.spare = Buffer.alloc(spareBytes ?? SPARE_BYTES)
     }
 
     /** At least `length` bytes and, while the spare room lasts, no more than `most`. */
     async borrow(length: number, most: number): Promise<Capture> {
-        if (length <= LONGEST_NEW) return { samples: Buffer.alloc(length) }
+        if (length <= SHORT_BYTES) return { samples: Buffer.alloc(length) }
         let best = this.kept[0]
         for (const capture of this.kept) {
             const size = capture.samples.length
             if (size >= length && size < best.samples.length) best = capture
+        }
+        if (length <= LONGEST_NEW) {
+            if (best.samples.length > 2 * length) return { samples: Buffer.alloc(length) }
+            most = Infinity
         }
         // A little extra, so that a slightly later answer does not need another.
         const size = length + (length >> 4)

@@ -29,9 +29,9 @@ export class ListeningWindows {
         this.lateness.setAt(peer * 2, "i16", fitted)
     }
 
-    /** The window may have been too short, so the next fit starts from twice as much. */
+    /** The window may have been too short, so the next exchange waits the whole timeout. */
     missed(peer: number): void {
         const known = this.lateness.getAt(peer * 2, "i16")
-        if (known > 0) this.lateness.setAt(peer * 2, "i16", -2 * known)
+        if (known > 0) this.lateness.setAt(peer * 2, "i16", -known)
     }
 }

@@ -2,7 +2,7 @@ import * as ds from "@devicescript/core"
 import { Fault, NO_PRESENCE } from "../../faults"
 import { sleepUntil } from "../../time"
 import { Answer, PulseLine, PulseTiming, PulseWidths, ReadSlots } from "../lines"
-import { nextEdge } from "./capture"
+import { Decoded, nextEdge } from "./capture"
 import { Wiring } from "./hardware"
 import { ListeningWindows } from "./listening-windows"
 import { decodePulseWidths, decodeReadSlots, encodePulses } from "./pulses"
@@ -77,7 +77,8 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
                     key,
                 )
         }
-        const capture = early ? early.capture : await this.play(waveform, waveform.length)
+        const capture = early ? early.capture : Buffer.alloc(waveform.length)
+        if (!early) await this.play(waveform, capture)
         if (this.repeatAhead) await this.repeatAhead(request, waveform)
 
         const fault = this.wiringFault(capture, this.firstPulseAt, true)
@@ -110,14 +111,22 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
 
         const early = this.early && (await this.early.answering(request))
         const waveform = early ? early.waveform : this.waveformOf(timing, request)
-        const capture = early ? early.capture : await this.play(waveform, lengthOf(waveform, peer))
-        if (this.listenAhead) await this.listenAhead(timing, lengthOf, peer)
-
+        const length = early ? 0 : lengthOf(waveform, peer)
+        const borrowed =
+            length && this.spi.pool ? await this.spi.pool.borrow(length, length) : undefined
+        const capture = early?.capture ?? borrowed?.samples ?? Buffer.alloc(length)
         const start = early ? early.lead << 3 : 0
         const requestEnd = start + waveform.getAt(0, "u16")
-        const answer =
-            this.wiringFault(capture, start + this.firstPulseAt, true) ??
-            decodePulseWidths(capture, requestEnd, perUs, this.high, answerLength, widths)
+        let answer: Decoded | Fault
+        try {
+            if (!early) await this.play(waveform, capture)
+            if (this.listenAhead) await this.listenAhead(timing, lengthOf, peer)
+            answer =
+                this.wiringFault(capture, start + this.firstPulseAt, true) ??
+                decodePulseWidths(capture, requestEnd, perUs, this.high, answerLength, widths)
+        } finally {
+            if (borrowed?.lock) await borrowed.lock.release()
+        }
         if (typeof answer === "string") {
             windows.missed(peer)
             return answer
@@ -134,12 +143,10 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
         )
     }
 
-    private async play(waveform: Buffer, length: number): Promise<Buffer> {
+    private async play(waveform: Buffer, capture: Buffer): Promise<void> {
         await sleepUntil(this.quietAt)
-        const capture = Buffer.alloc(length)
         await this.spi.play(this, waveform, capture)
         if (this.restUs) this.quietAt = ds.millis() + this.restMs()
-        return capture
     }
 
     /** One more, because the clock may be about to tick. */

@@ -29,16 +29,14 @@ export interface SerialOptions {
     timeoutMs: number
     /** Heap for captures fitted to slow or long answers. The first line's setting counts. */
     spareBytes?: number
+    /** A capture to keep from the start, for ordinary exchanges on any line. Likewise. */
+    ordinaryBytes?: number
 }
-
-// Made by the first line, so that a site without RS485 does not pay for it.
-let sharedPool: CapturePool | undefined
 
 export class SpiSerialLine extends SpiLine implements SerialLine {
     sentAt = -Infinity
     private quietAt = 0
     protected readonly windows = new ListeningWindows()
-    private readonly pool: CapturePool
 
     // The sample rate in the units that exchanges need, worked out once: floats are slow.
     private samplesPerBit = 0
@@ -53,7 +51,7 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
         protected readonly options: SerialOptions,
     ) {
         super(spi, wiring, options.baud * SAMPLES_PER_BIT)
-        this.pool = sharedPool = sharedPool ?? new CapturePool(options.spareBytes)
+        spi.pool = spi.pool ?? new CapturePool(options.spareBytes, options.ordinaryBytes)
     }
 
     /** An `EagerSerialLine` has this, to act on `ahead` as soon as an exchange has been captured. */
@@ -129,10 +127,11 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
     /** Waits until a request may go out, and for a buffer to capture its answer in. */
     private async borrow(fitted: number, longest: number): Promise<Capture> {
         await sleepUntil(this.quietAt)
+        const pool = this.spi.pool as CapturePool
         // Waiting out a timeout is rare, so twice the time is a fair price for sharing a buffer.
         return fitted < longest
-            ? await this.pool.borrow(fitted, fitted + (fitted >> 2))
-            : await this.pool.borrow(longest, 2 * longest)
+            ? await pool.borrow(fitted, fitted + (fitted >> 2))
+            : await pool.borrow(longest, 2 * longest)
     }
 
     private async measure(): Promise<void> {

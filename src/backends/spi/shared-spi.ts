@@ -1,5 +1,6 @@
 import * as ds from "@devicescript/core"
 import { Lock } from "../../lock"
+import { CapturePool } from "./capture-pool"
 import { EarlyTransfer } from "./early-transfer"
 import { MAX_TRANSFER_BYTES, SpiHardware, Wiring } from "./hardware"
 import { measureSampleRate } from "./sample-rate"
@@ -24,6 +25,8 @@ export interface SpiUser {
 export class SharedSpi {
     /** Heap that lines may still spend on keeping waveforms. */
     cacheBudget = WAVEFORM_CACHE_BYTES
+    /** Made by the first serial line, so that a site without RS485 does not pay for it. */
+    pool?: CapturePool
 
     private readonly lock = new Lock()
     private readonly rates: Record<string, number> = {}
