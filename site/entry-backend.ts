@@ -1,5 +1,5 @@
 // The part of a site's program that depends on its back end.
-import { ordinaryCaptureBytes, spareCaptureBytes } from "./heap.js"
+import { captureOptions } from "./heap.js"
 import type { Site, SiteBus } from "./site.js"
 import { literal, type Source } from "./source.js"
 
@@ -34,10 +34,6 @@ export function lineOf(source: Source, site: Site, { wiring, serial }: SiteBus):
             : source.construct("backends/frontend/pulse-line", "FrontendPulseLine", ...args)
     }
     if (!serial) return source.construct("backends/spi/pulse-line", "SpiPulseLine", ...args)
-    const options = {
-        ...serial,
-        spareBytes: spareCaptureBytes(site),
-        ordinaryBytes: ordinaryCaptureBytes(site),
-    }
+    const options = { ...serial, ...captureOptions(site) }
     return source.construct("backends/spi/serial-line", "SpiSerialLine", ...args, literal(options))
 }

@@ -2,8 +2,8 @@
 // sites in the VM until they failed, and test/image/budget.test.ts holds the firmware to them.
 import { channelSettings, relayRules } from "./channel-settings.js"
 import { countServices, knownKeys, MOST_SERVICES } from "./jacdac.js"
-import type { Protocol, Site, SiteDevice } from "./site.js"
 import { m5000CaptureBytes, modbusCaptureBytes } from "./serial-limits.js"
+import type { Protocol, Site, SiteDevice } from "./site.js"
 
 export const HEAP_BYTES = 64 * 1024
 
@@ -83,21 +83,19 @@ function mostChannels(device: SiteDevice): number {
 }
 
 /**
- * What the RS485 buses may take for captures that fit their answers, where the firmware's own
- * figure would be too much. An M5000's capture also serves a slow Modbus device.
+ * The captures that the buses share, so that an ordinary poll allocates none. Modbus and ITU take
+ * the same one. An M5000's also serves a slow Modbus device, which otherwise needs spare room.
  */
-export function spareCaptureBytes({ board, buses }: Site): number | undefined {
-    const needs = buses.flatMap(({ protocol, serial }) =>
-        protocol === "m5000" && serial ? [m5000CaptureBytes(board.chip, serial.baud)] : [],
+export function captureOptions({ board, buses }: Site): { captures: number[]; spareBytes?: 0 } {
+    const needs = (wanted: Protocol, bytes: typeof m5000CaptureBytes): number[] =>
+        buses.flatMap(({ protocol, serial }) =>
+            protocol === wanted && serial ? [bytes(board.chip, serial.baud)] : [],
+        )
+    const ordinary = Math.max(
+        buses.some(bus => bus.protocol === "itu") ? ITU_CAPTURE : 0,
+        ...needs("modbus", modbusCaptureBytes).filter(bytes => bytes <= LONGEST_ORDINARY_CAPTURE),
     )
-    return needs.length > 0 ? Math.min(SPARE_CAPTURE, Math.max(...needs)) : undefined
-}
-
-/** The one capture that ordinary Modbus and ITU exchanges share, so that none allocates its own. */
-export function ordinaryCaptureBytes({ board, buses }: Site): number | undefined {
-    const needs = buses.map(({ protocol, serial }) => {
-        if (protocol === "modbus" && serial) return modbusCaptureBytes(board.chip, serial.baud)
-        return protocol === "itu" ? ITU_CAPTURE : 0
-    })
-    return Math.max(0, ...needs.filter(bytes => bytes <= LONGEST_ORDINARY_CAPTURE)) || undefined
+    const collector = Math.min(SPARE_CAPTURE, Math.max(0, ...needs("m5000", m5000CaptureBytes)))
+    const captures = [ordinary, collector].filter(bytes => bytes > 0)
+    return { captures, spareBytes: collector ? 0 : undefined }
 }

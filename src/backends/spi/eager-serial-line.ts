@@ -1,4 +1,5 @@
 import { EarlyTransfer } from "./early-transfer"
+import { allowance } from "./listening-windows"
 import { SpiSerialLine } from "./serial-line"
 
 /** An early read has a capture of its own, and the heap may have no hole for a longer one. */
@@ -39,7 +40,7 @@ export class EagerSerialLine extends SpiSerialLine {
         const lead = (bytesPerCharacter | 0) + 1
         const waveform = early?.request === ahead ? early.waveform : this.waveformOf(ahead, peer)
         const onTime = (waveform.getAt(0, "u16") >> 3) + Math.ceil(characters * bytesPerCharacter)
-        const length = lead + onTime + silenceBytes + this.windows.allowance(peer)
+        const length = lead + onTime + silenceBytes + allowance(this, peer)
         if (length > LONGEST_EARLY_BYTES) return
         const next = new EarlyTransfer(
             ahead,

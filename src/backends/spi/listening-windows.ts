@@ -1,37 +1,38 @@
+// How long to listen to each device. A transfer cannot be cut short, so listening for the whole
+// timeout every time would hold the SPI several times longer than an answer takes.
+
 /** A window shrinks by this fraction of its excess with each answer. */
 const SHRINK = 32
 
-/**
- * How long to listen to each device. A transfer cannot be cut short, so listening for the whole
- * timeout every time would hold the SPI several times longer than an answer takes.
- *
- * What is kept is the lateness: the bytes of capture an answer needed beyond its own length.
- */
-export class ListeningWindows {
-    // Signed 16 bits a peer. Zero or negative means the next exchange waits the whole timeout.
-    // It grows to the highest peer that has answered, and reads as undefined past its end.
-    private lateness = Buffer.alloc(2)
+export interface Listener {
+    /**
+     * For each peer, in 16 signed bits: the bytes of capture that its answers need beyond their
+     * own length. At zero or below, the next exchange waits the whole timeout. It grows to the
+     * highest peer that has answered, and reads as undefined past its end.
+     */
+    lateness: Buffer
+}
 
-    /** The lateness to allow for, in bytes. Infinity when there is nothing to go by. */
-    allowance(peer: number): number {
-        const lateness = this.lateness.getAt(peer * 2, "i16")
-        return lateness > 0 ? lateness + (lateness >> 2) : Infinity
-    }
+/** The lateness to allow for, in bytes. Infinity when there is nothing to go by. */
+export function allowance(line: Listener, peer: number): number {
+    const lateness = line.lateness.getAt(peer * 2, "i16")
+    return lateness > 0 ? lateness + (lateness >> 2) : Infinity
+}
 
-    /** Grows at once and shrinks slowly, so that a device with jitter is rarely missed. */
-    heard(peer: number, lateness: number): void {
-        // A slice past the end is padded with zeros.
-        if (peer * 2 >= this.lateness.length)
-            this.lateness = this.lateness.slice(0, (peer | 15) * 2 + 2)
-        const known = Math.abs(this.lateness.getAt(peer * 2, "i16"))
-        const seen = Math.max(1, lateness)
-        const fitted = seen >= known ? seen : known - Math.ceil((known - seen) / SHRINK)
-        this.lateness.setAt(peer * 2, "i16", fitted)
-    }
+/** Grows at once and shrinks slowly, so that a device with jitter is rarely missed. */
+export function noteHeard(line: Listener, peer: number, lateness: number): void {
+    const at = peer * 2
+    // A slice past the end is padded with zeros.
+    if (line.lateness.getAt(at, "i16") === undefined)
+        line.lateness = line.lateness.slice(0, (at | 15) + 1)
+    const known = Math.abs(line.lateness.getAt(at, "i16"))
+    const seen = lateness > 0 ? lateness : 1
+    const fitted = seen >= known ? seen : known - Math.ceil((known - seen) / SHRINK)
+    line.lateness.setAt(at, "i16", fitted)
+}
 
-    /** The window may have been too short, so the next exchange waits the whole timeout. */
-    missed(peer: number): void {
-        const known = this.lateness.getAt(peer * 2, "i16")
-        if (known > 0) this.lateness.setAt(peer * 2, "i16", -known)
-    }
+/** The window may have been too short, so the next exchange waits the whole timeout. */
+export function noteMissed(line: Listener, peer: number): void {
+    const known = line.lateness.getAt(peer * 2, "i16")
+    if (known > 0) line.lateness.setAt(peer * 2, "i16", -known)
 }

@@ -4,7 +4,7 @@ import { sleepUntil } from "../../time"
 import { Answer, PulseLine, PulseTiming, PulseWidths, ReadSlots } from "../lines"
 import { Decoded, nextEdge } from "./capture"
 import { Wiring } from "./hardware"
-import { ListeningWindows } from "./listening-windows"
+import { allowance, noteHeard, noteMissed } from "./listening-windows"
 import { decodePulseWidths, decodeReadSlots, encodePulses } from "./pulses"
 import { SharedSpi } from "./shared-spi"
 import { SpiLine } from "./spi-line"
@@ -33,7 +33,6 @@ export type LengthOf = (waveform: Buffer, peer: number) => number
 export class SpiPulseLine extends SpiLine implements PulseLine {
     restUs?: number
     protected quietAt = 0
-    private windows?: ListeningWindows
     /** A sample at which the first pulse of any waveform holds the line low. */
     private firstPulseAt = 0
 
@@ -69,9 +68,9 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
         const early = this.early && (await this.early.answering(request))
         let waveform = early?.waveform
         if (!waveform) {
-            const key = `${resetUs} ${request.toString("hex")} ${answerLength}`
+            const key = this.keyOf(request, resetUs * 8 + answerLength)
             waveform =
-                this.waveforms[key] ??
+                this.spi.waveforms[key] ??
                 this.prepare(
                     encodePulses(timing, perUs, resetUs, request, answerLength, slots),
                     key,
@@ -100,24 +99,25 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
         peer: number,
     ): Promise<Answer> {
         if (this.rate < SLOWEST_HZ && (await this.checkRate())) return TOO_SLOW
-        const windows = this.windows ?? (this.windows = new ListeningWindows())
+        const self = this
         const perUs = this.rate / 1e6
         const slot = Math.ceil(timing.oneSlot * perUs)
         const answerBytes = answerLength * slot
         const fitted = answerBytes + ((MARGIN_SLOTS * slot) >> 3)
         const longest = (widths.timeout * perUs) >> 3
         const lengthOf: LengthOf = (waveform, peer) =>
-            (waveform.getAt(0, "u16") >> 3) + Math.min(longest, fitted + windows.allowance(peer))
+            (waveform.getAt(0, "u16") >> 3) + Math.min(longest, fitted + allowance(self, peer))
 
         const early = this.early && (await this.early.answering(request))
         const waveform = early ? early.waveform : this.waveformOf(timing, request)
         const length = early ? 0 : lengthOf(waveform, peer)
-        const borrowed =
-            length && this.spi.pool ? await this.spi.pool.borrow(length, length) : undefined
-        const capture = early?.capture ?? borrowed?.samples ?? Buffer.alloc(length)
+        const kept = early ? undefined : this.spi.pool?.fit(length, length)
+        const lock = kept && this.spi.pool?.lock
+        const capture = early?.capture ?? kept ?? Buffer.alloc(length)
         const start = early ? early.lead << 3 : 0
         const requestEnd = start + waveform.getAt(0, "u16")
         let answer: Decoded | Fault
+        if (lock) await lock.acquire(this.urgent)
         try {
             if (!early) await this.play(waveform, capture)
             if (this.listenAhead) await this.listenAhead(timing, lengthOf, peer)
@@ -125,20 +125,20 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
                 this.wiringFault(capture, start + this.firstPulseAt, true) ??
                 decodePulseWidths(capture, requestEnd, perUs, this.high, answerLength, widths)
         } finally {
-            if (borrowed?.lock) await borrowed.lock.release()
+            if (lock) await lock.release()
         }
         if (typeof answer === "string") {
-            windows.missed(peer)
+            noteMissed(this, peer)
             return answer
         }
-        windows.heard(peer, (answer.end >> 3) - (requestEnd >> 3) - answerBytes)
+        noteHeard(this, peer, (answer.end >> 3) - (requestEnd >> 3) - answerBytes)
         return answer.bytes
     }
 
     protected waveformOf(timing: PulseTiming, request: Buffer): Buffer {
-        const key = request.toString("hex")
+        const key = this.keyOf(request, 0)
         return (
-            this.waveforms[key] ??
+            this.spi.waveforms[key] ??
             this.prepare(encodePulses(timing, this.rate / 1e6, 0, request, 0), key)
         )
     }

@@ -8,39 +8,42 @@ const LONGEST_BYTES = 1600
 // The clock ticks in ms, so one tick is about 0.3 % of this run.
 const LONG_RUN_MS = 380
 
+/** About how long the buffer for `measureSampleRate` should be. */
+export function longTransferBytes(hz: number): number {
+    return Math.min(LONGEST_BYTES, Math.ceil((hz * LONG_TRANSFER_MS) / 8000))
+}
+
 /**
- * The samples a second that the SPI, configured for `hz`, really clocks. Short transfers show
- * the cost of a call, which is taken off the time of the long ones.
+ * The samples a second that the SPI really clocks. Short transfers show the cost of a call, which
+ * is taken off the time of the long ones.
  */
 export async function measureSampleRate(
     hardware: SpiHardware,
-    hz: number,
+    long: Buffer,
     idle: number,
 ): Promise<number> {
-    const longBytes = Math.min(LONGEST_BYTES, Math.ceil((hz * LONG_TRANSFER_MS) / 8000))
-    const shortMs = await timeTransfer(hardware, SHORT_BYTES, idle, SHORT_RUN_MS)
-    const longMs = await timeTransfer(hardware, longBytes, idle, LONG_RUN_MS)
-    return ((longBytes - SHORT_BYTES) * 8000) / (longMs - shortMs)
+    const short = Buffer.alloc(SHORT_BYTES)
+    short.fillAt(0, SHORT_BYTES, idle)
+    // `millis()` stands still between yields, so the first transfer would include older work.
+    await hardware.transfer(short, short)
+    const shortMs = await timeTransfer(hardware, short, idle, SHORT_RUN_MS)
+    const longMs = await timeTransfer(hardware, long, idle, LONG_RUN_MS)
+    return ((long.length - SHORT_BYTES) * 8000) / (longMs - shortMs)
 }
 
 async function timeTransfer(
     hardware: SpiHardware,
-    bytes: number,
+    samples: Buffer,
     idle: number,
     runMs: number,
 ): Promise<number> {
-    const samples = Buffer.alloc(bytes)
-    const capture = Buffer.alloc(bytes)
-    samples.fillAt(0, bytes, idle)
-    // `millis()` stands still between yields, so the first transfer would include older work.
-    await hardware.transfer(samples.slice(0, SHORT_BYTES), Buffer.alloc(SHORT_BYTES))
-
     const times: number[] = []
     let fastest = Infinity
     const end = hardware.millis() + runMs
     while (hardware.millis() < end || times.length < 4) {
         const start = hardware.millis()
-        await hardware.transfer(samples, capture)
+        samples.fillAt(0, samples.length, idle)
+        await hardware.transfer(samples, samples)
         const time = hardware.millis() - start
         times.push(time)
         fastest = Math.min(fastest, time)

@@ -2,9 +2,9 @@ import * as ds from "@devicescript/core"
 import { Fault, NO_ANSWER } from "../../faults"
 import { sleepUntil } from "../../time"
 import { Answer, SerialLine } from "../lines"
-import { Capture, CapturePool } from "./capture-pool"
+import { CapturePool } from "./capture-pool"
 import { MAX_TRANSFER_BYTES, Wiring } from "./hardware"
-import { ListeningWindows } from "./listening-windows"
+import { allowance, noteHeard, noteMissed } from "./listening-windows"
 import { SharedSpi } from "./shared-spi"
 import { SpiLine } from "./spi-line"
 import { bitMiddles, BITS_PER_CHARACTER, decodeUart, encodeUart } from "./uart"
@@ -29,14 +29,13 @@ export interface SerialOptions {
     timeoutMs: number
     /** Heap for captures fitted to slow or long answers. The first line's setting counts. */
     spareBytes?: number
-    /** A capture to keep from the start, for ordinary exchanges on any line. Likewise. */
-    ordinaryBytes?: number
+    /** The lengths of captures to keep from the start, for any line. Likewise. */
+    captures?: number[]
 }
 
 export class SpiSerialLine extends SpiLine implements SerialLine {
     sentAt = -Infinity
     private quietAt = 0
-    protected readonly windows = new ListeningWindows()
 
     // The sample rate in the units that exchanges need, worked out once: floats are slow.
     private samplesPerBit = 0
@@ -51,7 +50,7 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
         protected readonly options: SerialOptions,
     ) {
         super(spi, wiring, options.baud * SAMPLES_PER_BIT)
-        spi.pool = spi.pool ?? new CapturePool(options.spareBytes, options.ordinaryBytes)
+        spi.pool = spi.pool ?? new CapturePool(options.captures, options.spareBytes)
     }
 
     /** An `EagerSerialLine` has this, to act on `ahead` as soon as an exchange has been captured. */
@@ -83,9 +82,14 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
         if (shortest > MAX_TRANSFER_BYTES) return "the answer is too long for one SPI transfer"
         const timeoutBytes = Math.ceil(this.options.timeoutMs * this.bytesPerMs)
         const longest = Math.min(MAX_TRANSFER_BYTES, shortest + timeoutBytes)
-        const { samples: capture, lock }: Capture = early
-            ? { samples: early.capture }
-            : await this.borrow(shortest + this.windows.allowance(peer), longest)
+        const pool = this.spi.pool as CapturePool
+        const fitted = Math.min(longest, shortest + allowance(this, peer))
+        if (!early) await sleepUntil(this.quietAt)
+        // Waiting out a timeout is rare, so twice the time is a fair price for sharing a buffer.
+        const most = fitted < longest ? fitted + (fitted >> 2) : 2 * longest
+        const kept = early ? undefined : pool.fit(fitted, most)
+        const capture = early?.capture ?? kept ?? Buffer.alloc(fitted)
+        if (kept) await pool.lock.acquire(this.urgent)
         try {
             if (!early) await this.spi.play(this, waveform, capture)
             const length = capture.length
@@ -100,38 +104,28 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
             const { bytes, end } = decodeUart(capture, from, this.middles, this.high, limit)
             const silentBytes = length - (end >> 3)
             if (bytes.length >= answerLength && silentBytes > this.bytesPerCharacter) {
-                this.windows.heard(peer, (end >> 3) - onTime)
+                noteHeard(this, peer, (end >> 3) - onTime)
                 if (silentBytes < this.silenceBytes) this.holdOff(this.silenceBytes)
             } else {
                 // The answer may still come or still be running. It must not meet the next request.
-                this.windows.missed(peer)
+                noteMissed(this, peer)
                 this.holdOff(Math.max(0, longest - length) + answerBytes + this.silenceBytes)
                 if (this.early) this.early.request = undefined
             }
             return bytes.length ? bytes : NO_ANSWER
         } finally {
-            if (lock) await lock.release()
+            if (kept) await pool.lock.release()
         }
     }
 
     protected waveformOf(request: Buffer, peer: number): Buffer {
         // A single character is laid out faster than a long cache is searched.
-        const key = request.length > 1 ? request.toString("hex") : undefined
-        const cached = key && this.waveforms[key]
+        const key = request.length > 1 ? this.keyOf(request, 0) : undefined
+        const cached = key && this.spi.waveforms[key]
         if (cached) return cached
         // What a peer is asked first, or after a miss, is mostly not asked again soon.
-        const isRoutine = this.windows.allowance(peer) < Infinity
+        const isRoutine = allowance(this, peer) < Infinity
         return this.prepare(encodeUart(request, this.samplesPerBit), isRoutine ? key : undefined)
-    }
-
-    /** Waits until a request may go out, and for a buffer to capture its answer in. */
-    private async borrow(fitted: number, longest: number): Promise<Capture> {
-        await sleepUntil(this.quietAt)
-        const pool = this.spi.pool as CapturePool
-        // Waiting out a timeout is rare, so twice the time is a fair price for sharing a buffer.
-        return fitted < longest
-            ? await pool.borrow(fitted, fitted + (fitted >> 2))
-            : await pool.borrow(longest, 2 * longest)
     }
 
     private async measure(): Promise<void> {

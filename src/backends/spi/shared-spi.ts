@@ -3,7 +3,7 @@ import { Lock } from "../../lock"
 import { CapturePool } from "./capture-pool"
 import { EarlyTransfer } from "./early-transfer"
 import { MAX_TRANSFER_BYTES, SpiHardware, Wiring } from "./hardware"
-import { measureSampleRate } from "./sample-rate"
+import { longTransferBytes, measureSampleRate } from "./sample-rate"
 import { LEAD_IN_BYTES } from "./waveform"
 
 /** Room for the read requests of 32 ITU modules. */
@@ -25,11 +25,12 @@ export interface SpiUser {
 export class SharedSpi {
     /** Heap that lines may still spend on keeping waveforms. */
     cacheBudget = WAVEFORM_CACHE_BYTES
+    readonly waveforms: Record<string, Buffer | undefined> = {}
     /** Made by the first serial line, so that a site without RS485 does not pay for it. */
     pool?: CapturePool
 
     private readonly lock = new Lock()
-    private readonly rates: Record<string, number> = {}
+    private readonly rates: Record<number, number> = {}
     private connected?: SpiUser
     private idleCapture?: Buffer
 
@@ -43,17 +44,24 @@ export class SharedSpi {
 
     /** The true sample rate of a line, measured once for all lines that ask for the same. */
     async sampleRate(user: SpiUser): Promise<number> {
-        const key = `${user.hz}`
-        await this.lock.acquire(user.urgent)
+        const { hz, urgent } = user
+        const length = longTransferBytes(hz)
+        const fitting = this.pool?.fit(length, Infinity)
+        const kept = fitting && fitting.length < 3 * length ? fitting : undefined
+        const poolLock = kept && this.pool?.lock
+        if (poolLock) await poolLock.acquire(urgent)
+        await this.lock.acquire(urgent)
         try {
-            if (this.rates[key] === undefined) {
+            if (this.rates[hz] === undefined) {
                 this.connect(user)
-                this.rates[key] = await measureSampleRate(this.hardware, user.hz, user.idleDrive)
+                const long = kept ?? Buffer.alloc(length)
+                this.rates[hz] = await measureSampleRate(this.hardware, long, user.idleDrive)
             }
         } finally {
             await this.lock.release()
+            if (poolLock) await poolLock.release()
         }
-        return this.rates[key]
+        return this.rates[hz]
     }
 
     /** Plays `waveform`, with an idle lead-in whatever that holds, then idles until `capture` is full of what the line did. */

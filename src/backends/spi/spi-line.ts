@@ -11,11 +11,13 @@ const HELD_BETWEEN_TRANSFERS =
     "the drive pin holds the line low between transfers: reverse the drive stage and invertDrive"
 
 /** Heap that a cached waveform takes besides its samples. */
-const CACHE_ENTRY_BYTES = 56
+const CACHE_ENTRY_BYTES = 60
 
 /** What pulse lines and serial lines have in common. */
 export class SpiLine implements SpiUser {
     urgent = false
+    /** In flash, and so never written, until the first answer. */
+    lateness = hex`00`
     readonly idleDrive: number
     /** The byte that a released line gives at the sense pin. */
     protected readonly high: number
@@ -23,8 +25,6 @@ export class SpiLine implements SpiUser {
     protected rate = 0
     /** The read that was started ahead of its exchange, if one was. */
     protected early?: EarlyTransfer
-    /** What `prepare` has kept. */
-    protected readonly waveforms: Record<string, Buffer | undefined> = {}
 
     constructor(
         protected readonly spi: SharedSpi,
@@ -40,6 +40,11 @@ export class SpiLine implements SpiUser {
         return (await this.spi.restsHigh(this)) ? undefined : HELD_BETWEEN_TRANSFERS
     }
 
+    /** Lines with the same rate and polarity share their waveforms. */
+    protected keyOf(request: Buffer, variant: number): string {
+        return `${request.toString("hex")} ${(this.hz + this.idleDrive) ^ (variant << 16)}`
+    }
+
     /**
      * Gives a new waveform this line's polarity and, with a `key`, keeps it while there is room.
      * Nothing is evicted: polling goes round in a circle, which would evict every entry in time
@@ -51,7 +56,7 @@ export class SpiLine implements SpiUser {
         const cost = samples.length + CACHE_ENTRY_BYTES
         if (key && cost <= this.spi.cacheBudget) {
             this.spi.cacheBudget -= cost
-            this.waveforms[key] = samples
+            this.spi.waveforms[key] = samples
         }
         return samples
     }

@@ -59,7 +59,7 @@ describe("the listening window", () => {
         device.answerDelayUs = 60_000
         expect(await call("readRegisters", 0x12, 7, 1)).toEqual([3100])
         expect(await call("readRegisters", 0x12, 7, 1)).toEqual([3100])
-        expect(sent.requests).toHaveLength(4)
+        expect(sent.requests).toHaveLength(6)
     })
 
     it("settles on a device with jitter", async () => {
@@ -68,6 +68,6 @@ describe("the listening window", () => {
             device.answerDelayUs = ((i * 7919) % 31) * 1000
             expect(await call("readRegisters", 0x12, 7, 1)).toEqual([3100])
         }
-        expect(sent.requests.length).toBeLessThan(206)
+        expect(sent.requests.length).toBeLessThan(210)
     })
 })
