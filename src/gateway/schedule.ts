@@ -116,16 +116,21 @@ export class Schedule {
         const fault = bus.startConversion ? await bus.startConversion() : undefined
         this.startedAt = ds.millis()
         if (health) await health.note(WHOLE_BUS, fault)
-        const waits: number[] = []
+        const converting = this.converting
         for (let index = 0; index < devices.length; index++) {
-            waits[index] = devices[index].conversionMs()
-            if (waits[index] === 0 || dueAt[index] >= now + this.longestConversionMs) continue
+            const wait = devices[index].conversionMs()
+            if (wait === 0 || dueAt[index] >= now + this.longestConversionMs) continue
             // Those that are late fall into step, and from then on keep sharing a start.
             dueAt[index] = Math.max(dueAt[index], now)
-            if (fault) await this.roster.polled(index, fault)
-            else this.converting.push(index)
+            if (fault) {
+                await this.roster.polled(index, fault)
+                continue
+            }
+            let place = converting.length
+            for (; place > 0 && devices[converting[place - 1]].conversionMs() > wait; place--)
+                converting[place] = converting[place - 1]
+            converting[place] = index
         }
-        this.converting.sort((a, b) => waits[a] - waits[b])
     }
 
     private async execute({ index, command, waiting }: PendingCommand): Promise<void> {

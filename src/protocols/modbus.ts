@@ -25,8 +25,8 @@ const DRAIN_MS = 3000
 
 export class ModbusBus implements Bus {
     readonly tally = new Tally()
-    /** By address. Zero unless an answer was missed, and so may still come. */
-    private readonly owed = Buffer.alloc(256)
+    /** By address. Zero unless an answer was missed, and so may still come. Grows as needed. */
+    private owed = Buffer.alloc(1)
     private hasEchoed = false
 
     constructor(readonly line: SerialLine) {}
@@ -73,6 +73,8 @@ export class ModbusBus implements Bus {
         first: number,
         second: number,
     ): Promise<Answer> {
+        // A slice past the end is padded with zeros.
+        if (this.owed[address] === undefined) this.owed = this.owed.slice(0, (address | 31) + 1)
         for (let tries = 1; ; tries++) {
             const isBehind = this.owed[address] && code !== WRITE_REGISTER
             const fault = isBehind ? await this.catchUp(address, code, first, second) : undefined

@@ -1,23 +1,28 @@
 import * as ds from "@devicescript/core"
 import "@devicescript/gpio"
-import { spi } from "@devicescript/spi"
 import { SpiHardware } from "./hardware"
 
 // Modes 0 and 2 pause after every byte on an RP2040, which would stretch pulses.
 const GAPLESS_MODE = 1
 
-type WithSpi = typeof ds & { spiXfer(tx: Buffer, rx: Buffer): Promise<void> }
+const NO_PIN = -1
+
+/** What @devicescript/spi calls. Its own functions would only add bytecode. */
+type WithSpi = typeof ds & {
+    spiConfigure(miso: number, mosi: number, sck: number, mode: number, hz: number): void
+    spiXfer(tx: Buffer, rx: Buffer): Promise<void>
+}
 
 export class ChipHardware implements SpiHardware {
     // `ds.gpio()` searches the board's pin list on every call.
     private readonly pins: ds.IOPin[] = []
 
     configure(drive: number, sense: number, hz: number): void {
-        spi.configure({ mosi: this.pin(drive), miso: this.pin(sense), mode: GAPLESS_MODE, hz })
+        const chip = ds as WithSpi
+        chip.spiConfigure(sense, drive, NO_PIN, GAPLESS_MODE, hz)
     }
 
-    // This is what `spi.transfer` calls, after allocating a capture that a heap in pieces may
-    // have no room for.
+    // `spi.transfer` would allocate a capture, which a heap in pieces may have no room for.
     async transfer(samples: Buffer, capture: Buffer): Promise<void> {
         await (ds as WithSpi).spiXfer(samples, capture)
     }

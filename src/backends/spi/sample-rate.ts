@@ -49,6 +49,12 @@ async function timeTransfer(
         fastest = Math.min(fastest, time)
     }
     // Garbage collection and other fibers only ever add time: drop all but the tick's own jitter.
-    const undisturbed = times.filter(time => time <= fastest + 1)
-    return undisturbed.reduce((sum, time) => sum + time, 0) / undisturbed.length
+    let total = 0
+    let count = 0
+    for (const time of times) {
+        if (time > fastest + 1) continue
+        total += time
+        count++
+    }
+    return total / count
 }

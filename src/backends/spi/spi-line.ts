@@ -1,5 +1,5 @@
 import { Fault } from "../../faults"
-import { EarlyTransfer } from "./early-transfer"
+import { EarlyRead } from "./early-transfer"
 import { Wiring } from "./hardware"
 import { SharedSpi, SpiUser } from "./shared-spi"
 import { LEAD_IN_BYTES, Waveform } from "./waveform"
@@ -24,7 +24,7 @@ export class SpiLine implements SpiUser {
     /** Samples a second; 0 until measured. Compare it: the VM takes every fraction for false. */
     protected rate = 0
     /** The read that was started ahead of its exchange, if one was. */
-    protected early?: EarlyTransfer
+    protected early?: EarlyRead
 
     constructor(
         protected readonly spi: SharedSpi,
