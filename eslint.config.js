@@ -12,6 +12,8 @@ const silentlyWrong = {
         "Assigning to length does nothing in DeviceScript.",
     "CallExpression[callee.property.name='reduce'][arguments.length=1]":
         "DeviceScript's reduce needs an initial value.",
+    "TemplateLiteral[expressions.length>0] > TemplateElement[value.raw=/\\}\\}/]":
+        "In a DeviceScript template, }} comes out as one brace.",
     "BinaryExpression[operator='%']": "DeviceScript's % works on 32-bit integers only.",
 }
 

@@ -58,7 +58,11 @@ it.each(["pico_w", "esp32", "esp32s3"])(
 it("the example site holds every model, and its unfixed inputs drift", async () => {
     const site = loadSite(packageFile("examples/plant.yaml"))
     const models = site.buses.flatMap(bus => bus.devices.map(({ model }) => model))
-    expect(models.sort()).toEqual(Object.keys(MODELS).filter(model => MODELS[model].driver).sort())
+    expect(models.sort()).toEqual(
+        Object.keys(MODELS)
+            .filter(model => MODELS[model].driver)
+            .sort(),
+    )
 
     const rig = await startRig(site)
     await rig.untilOnline()

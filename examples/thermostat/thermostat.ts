@@ -1,19 +1,26 @@
 // Keeps a room at 20 °C. It runs on the chip, so it needs neither broker nor network.
+import { sleep } from "@devicescript/core"
 import { Gateway, Relay, Sensor } from "fieldgate"
 
 const ON_BELOW = 19.5
 const OFF_ABOVE = 20.5
+const RETRY_MS = 5000
 
 export function setup(gateway: Gateway): void {
     const room = new Sensor(gateway, "climate", "temperature")
     const heater = new Relay(gateway, "boiler", "relay0")
 
-    async function regulate(): Promise<void> {
-        const celsius = room.value
+    function needsHeat(): boolean {
         // Without a temperature, the heater is off.
-        const wanted =
-            celsius !== null && (heater.value ? celsius <= OFF_ABOVE : celsius < ON_BELOW)
-        if (heater.value !== null && heater.value !== wanted) await heater.set(wanted)
+        if (room.value === null) return false
+        return heater.value ? room.value <= OFF_ABOVE : room.value < ON_BELOW
+    }
+
+    async function regulate(): Promise<void> {
+        while (heater.value !== null && heater.value !== needsHeat()) {
+            const fault = await heater.set(needsHeat())
+            if (fault) await sleep(RETRY_MS)
+        }
     }
 
     room.subscribe(regulate)

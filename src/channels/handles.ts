@@ -58,7 +58,7 @@ abstract class Handle<T> implements Output {
         if (device.name === this.deviceName && !online) this.update(null)
     }
 
-    private update(value: T | null): void {
+    protected update(value: T | null): void {
         if (value === this.value) return
         this.value = value
         while (this.sleepers.length) this.sleepers.pop()?.resume(true)
@@ -84,7 +84,12 @@ export class Relay extends Contact {
     async set(on: boolean): Promise<Fault | undefined> {
         const command = { [this.key]: onOff(on ? 1 : 0) }
         const refusal = this.gateway.command(this.deviceName, command, ds.Fiber.self())
-        if (!refusal) return checkOutcome(command, (await ds.suspend()) as Reading | Fault)
+        if (!refusal) {
+            const readBack = (await ds.suspend()) as Reading | Fault
+            // Outputs get it a little later, and the caller may look at `value` at once.
+            if (typeof readBack !== "string") this.update(this.convert(readBack[this.key]))
+            return checkOutcome(command, readBack)
+        }
         await this.gateway.report(this.deviceName, `command refused: ${refusal}`)
         // The caller may well try again at once, and the VM ends a program that never yields.
         await ds.sleep(1)

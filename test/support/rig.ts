@@ -5,6 +5,7 @@ import { brokerSettings } from "../../image/secrets.js"
 import { Plant } from "../../sim/plant.js"
 import { Simulation } from "../../sim/simulation.js"
 import { generateEntry } from "../../site/entry.js"
+import { deploy } from "../../toolchain/bundle.js"
 import { compile } from "../../toolchain/compile.js"
 import { sniff } from "./sniffer.js"
 import { dialInMemory, streamPair } from "./streams.js"
@@ -16,13 +17,14 @@ function compileOnce(source) {
     return programs.get(source)
 }
 
-/** A site's firmware on virtual time. Its socket goes to `accept`. */
+/** A site's firmware on virtual time. Its socket goes to `accept`; without that it has no MQTT. */
 export async function startGateway(site, accept, { login = undefined, prelude = "" } = {}) {
-    const broker = { host: "broker", port: 1883, tls: false }
+    const broker = accept && { host: "broker", port: 1883, tls: false }
     const plant = new Plant(site)
     const logs = []
+    const program = compileOnce(prelude + generateEntry(site, { hardware: "simulated", broker }))
     const simulation = await Simulation.start({
-        program: compileOnce(prelude + generateEntry(site, { hardware: "simulated", broker })),
+        program,
         settings: login && brokerSettings(login.username, login.password),
         chip: site.board.chip,
         cabling: plant.cabling,
@@ -37,6 +39,11 @@ export async function startGateway(site, accept, { login = undefined, prelude = 
         plant,
         logs,
         advance,
+        /** As after a crash: the program starts afresh, and flash and devices stay as they are. */
+        restart() {
+            simulation.stop()
+            deploy(simulation.vm.module, program.bytecode)
+        },
         device: name => plant.devices.get(name),
         sniff: bus =>
             sniff(plant.wires.get(bus), site.buses.find(b => b.name === bus).serial?.baud),
@@ -48,8 +55,7 @@ export async function startGateway(site, accept, { login = undefined, prelude = 
 }
 
 /** A gateway, a real broker and a real subscriber, joined in memory. */
-export async function startRig(site, options = {}) {
-    const broker = aedes.createBroker()
+export async function startRig(site, { broker = aedes.createBroker(), ...options } = {}) {
     const link = { up: true, stream: undefined }
     const gateway = await startGateway(
         site,
@@ -98,6 +104,13 @@ export async function startRig(site, options = {}) {
         errors: name => on(`${name}/error`).map(({ text }) => JSON.parse(text).error),
         untilOnline: (ms?) =>
             gateway.until(() => names.every(n => latest.get(`${n}/availability`) === "online"), ms),
+        /** Cuts the connection, and refuses new ones for `ms`. */
+        async outage(ms) {
+            link.up = false
+            link.stream.destroy()
+            await gateway.advance(ms)
+            link.up = true
+        },
         set(name, payload, options = {}) {
             const text = typeof payload === "string" ? payload : JSON.stringify(payload)
             return client.publishAsync(`${prefix}${name}/set`, text, { qos: 1, ...options })

@@ -1,4 +1,5 @@
-import { parseSite } from "../../site/load.js"
+import { loadSite, parseSite } from "../../site/load.js"
+import { packageFile } from "../../toolchain/paths.js"
 
 /** The vitest project `frontend` runs the same tests with this set. */
 export const defaultBackend = () => process.env.FIELDGATE_TEST_BACKEND ?? "spi"
@@ -10,6 +11,9 @@ export function siteWith(buses, { board = "esp32", backend = defaultBackend(), .
         JSON.stringify({ gateway: { id: "test", board, backend }, buses, ...rest }),
     )
 }
+
+export const boilerHouse = (adapt?) =>
+    loadSite(packageFile("test/fixtures/boiler-house.yaml"), adapt)
 
 export function hex(bytes) {
     return [...bytes].map(byte => byte.toString(16).padStart(2, "0").toUpperCase()).join(" ")

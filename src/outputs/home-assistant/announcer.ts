@@ -14,6 +14,9 @@ import {
     SENSOR,
 } from "./entities"
 
+/** Of the device, and of the whole configuration. */
+const END = "}}"
+
 export interface Announcer {
     mqtt: MqttOutput
     prefix: string
@@ -33,7 +36,7 @@ export async function announceGateway(to: Announcer): Promise<void> {
     await announceDiagnostics(
         to,
         "gateway",
-        `,"dev":{"ids":["${to.node}"],"mdl":"Fieldgate"${name}}}`,
+        `,"dev":{"ids":["${to.node}"],"mdl":"Fieldgate"${name}` + END,
     )
 }
 
@@ -48,7 +51,7 @@ export async function announceDevice(
     const id = idOf(name)
     const facts =
         member("name", name) + member("mdl", device.model()) + member("sn", device.serial())
-    const about = `,"dev":{"ids":["${node}-${id}"],"via_device":"${node}"${facts}}}`
+    const about = `,"dev":{"ids":["${node}-${id}"],"via_device":"${node}"${facts}` + END
     const topic = mqtt.prefix + name
     const needs = `${needsGateway(mqtt)},{"t":${quote(`${topic}/availability`)}}],"avty_mode":"all"`
     for (const channel of online ? device.channels() : []) {

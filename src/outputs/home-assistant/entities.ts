@@ -11,16 +11,19 @@ export function componentOf({ kind, writable }: Channel): string {
     return kind === "input" || kind === "relay" || kind === "alarm" ? BINARY_SENSOR : SENSOR
 }
 
-/** JSON members. A null and a missing key both come out as None, which is the unknown state. */
+/** A null and a missing key both come out as None, which is the unknown state. */
+function valueTemplate(path: string, key: string): string {
+    return member("val_tpl", `{{ value_json${path}.get('${key}') ` + "}}")
+}
+
+/** JSON members. */
 export function channelMembers(channel: Channel, stateTopic: string): string {
     const { key, kind, unit } = channel
     const component = componentOf(channel)
     const common =
-        member("name", channel.name ?? key) +
-        member("stat_t", stateTopic) +
-        `,"val_tpl":"{{ value_json.get('${key}') }}"`
+        member("name", channel.name ?? key) + member("stat_t", stateTopic) + valueTemplate("", key)
     if (component === SWITCH) {
-        const template = member("cmd_tpl", `{"${key}":"{{ value }}"}`)
+        const template = member("cmd_tpl", `{"${key}":` + '"{{ value }}"}')
         return common + member("cmd_t", `${stateTopic}/set`) + template
     }
     if (component !== SENSOR) return kind === "alarm" ? `${common},"dev_cla":"problem"` : common
@@ -69,7 +72,7 @@ export function diagnosticMembers(number: number, prefix: string, device?: strin
         category +
         member("name", name) +
         member("stat_t", `${prefix}bridge/health`) +
-        member("val_tpl", `{{ value_json${path}.get('${key}') }}`) +
+        valueTemplate(path, key) +
         more
     )
 }

@@ -2,7 +2,8 @@ import fc from "fast-check"
 import mqttPacket from "mqtt-packet"
 import { describe, expect, it } from "vitest"
 import { collectors } from "../../support/large-sites.js"
-import { startGateway, startRig } from "../../support/rig.js"
+import { startRig } from "../../support/rig.js"
+import { startScripted } from "../../support/scripted-broker.js"
 import { siteWith } from "../../support/sites.js"
 import { gaps } from "../../support/sniffer.js"
 
@@ -13,26 +14,6 @@ const site = siteWithKeepAlive("10s")
 
 const command = payload =>
     mqttPacket.generate({ cmd: "publish", topic: "fieldgate/test/pumps/set", payload })
-
-/** A gateway against a broker that the test plays, with a parser that we did not write. */
-async function startScripted(site, options?) {
-    const broker = { returnCode: 0, answers: true, packets: [], stream: undefined, near: undefined }
-    const gateway = await startGateway(
-        site,
-        (stream, near) => {
-            Object.assign(broker, { stream, near })
-            const parser = mqttPacket.parser().on("packet", packet => {
-                broker.packets.push({ ...packet, at: gateway.simulation.clock.now })
-                const cmd = { connect: "connack", pingreq: "pingresp" }[packet.cmd]
-                if (!cmd || !broker.answers) return
-                stream.write(mqttPacket.generate({ cmd, returnCode: broker.returnCode }))
-            })
-            stream.on("data", data => parser.parse(data))
-        },
-        options,
-    )
-    return { ...gateway, broker, sent: cmd => broker.packets.filter(packet => packet.cmd === cmd) }
-}
 
 describe("the MQTT client", () => {
     it("connects with a will, a login and the whole keep-alive", async () => {

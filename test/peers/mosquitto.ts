@@ -1,0 +1,40 @@
+import { chmodSync } from "node:fs"
+import { userInfo } from "node:os"
+import { fieldgate, freePort, scratch, start } from "../support/processes.js"
+
+export const PASSWORD = `pa#ss "word" 123`
+const SITE = "test/fixtures/four-buses.yaml"
+
+/** Debian puts the broker in /usr/sbin, which is not on every user's PATH. */
+const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` }
+
+export async function startMosquitto() {
+    const port = await freePort()
+    const path = scratch({ passwords: "" })
+    chmodSync(path("passwords"), 0o600)
+    await start("mosquitto_passwd", ["-b", path("passwords"), "plant", PASSWORD]).ended
+    const settings = [
+        `listener ${port} 127.0.0.1`,
+        `password_file ${path("passwords")}`,
+        `user ${userInfo().username}`,
+    ]
+    const config = scratch({ config: settings.join("\n") })("config")
+    const run = async () => {
+        const broker = start("mosquitto", ["-c", config], { env })
+        await broker.prints(/running/)
+        return broker
+    }
+    const login = ["-h", "127.0.0.1", "-p", String(port), "-u", "plant", "-P", PASSWORD]
+    return {
+        port,
+        broker: await run(),
+        run,
+        subscribe: () => start("mosquitto_sub", [...login, "-v", "-t", "fieldgate/plant1/#"]),
+        publish: (topic, text) =>
+            start("mosquitto_pub", [...login, "-t", `fieldgate/plant1/${topic}`, "-m", text]).ended,
+        simulate: password =>
+            fieldgate(["sim", SITE, "--mqtt", `mqtt://127.0.0.1:${port}`], {
+                env: { MQTT_USERNAME: "plant", MQTT_PASSWORD: password },
+            }),
+    }
+}
