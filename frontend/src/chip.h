@@ -106,6 +106,7 @@ enum { PAD_PULL_DOWN = 0x56, PAD_PULL_UP = 0x5a };
 #define DMA_WRITE_ADDR(n) REG(0x50000004 + 0x40 * (n))
 #define DMA_COUNT(n) REG(0x50000008 + 0x40 * (n))
 #define DMA_CTRL_TRIG(n) REG(0x5000000c + 0x40 * (n))
+#define DMA_CTDREQ(n) REG(0x50000800 + 0x40 * (n))
 #define DMA_ABORT REG(0x50000444)
 enum { DMA_WORDS = 2 << 2, DMA_INCR_READ = BIT(4), DMA_INCR_WRITE = BIT(5) };
 enum { DMA_RING_WRITE = BIT(10) };

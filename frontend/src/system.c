@@ -80,6 +80,8 @@ void dma_start(u32 channel, const volatile void *from, volatile void *to, u32 co
     DMA_READ_ADDR(channel) = (u32)from;
     DMA_WRITE_ADDR(channel) = (u32)to;
     DMA_COUNT(channel) = count;
+    // An abort may have left requests counted, from a FIFO that has been emptied since.
+    DMA_CTDREQ(channel) = 0;
     // A channel that is chained to itself is not chained.
     DMA_CTRL_TRIG(channel) = control | channel << 11 | 1;
 }
