@@ -60,6 +60,23 @@ describe("a front end's line", () => {
         expect(valueOf(await exchange(next))).toBe(value)
     })
 
+    it("passes on no reply with a flipped bit, and asks for it again", async () => {
+        const { exchange, cabling, sent } = await open()
+        const answer = await exchange(CH1)
+        const REPLY_BYTES = 20
+        for (let target = 0; target < REPLY_BYTES; target++) {
+            let at = -1
+            cabling.tamperReplies = bytes =>
+                bytes.map(byte => {
+                    if (at >= 0 || byte) at++
+                    return at === target ? byte ^ (1 << (target % 8)) : byte
+                })
+            expect(await exchange(CH1), `byte ${target}`).toEqual(answer)
+            expect(at).toBeGreaterThan(2 * REPLY_BYTES)
+        }
+        expect(sent.requests).toHaveLength(1 + REPLY_BYTES)
+    })
+
     it("takes no repeated reply for a new one", async () => {
         const { exchange, device, cabling } = await open()
         await exchange(CH2)
