@@ -53,9 +53,10 @@ const INDEX_SET = 25
 
 /**
  * The firmware and the libraries that it uses. The rest stays as the compiler makes it: the runtime
- * and Jacdac call methods by name, and a user's own code may too, or may cast one class to another.
+ * calls methods by name, and a user's own code may too, or may cast one class to another.
  */
-const TRUSTED = /^(src|node_modules\/@devicescript\/(drivers|graphics|i2c|net|runtime|spi))\//
+const TRUSTED =
+    /^(src|node_modules\/@devicescript\/(drivers|graphics|i2c|net|runtime|server|spi))\//
 
 function isTrusted(node: TypeScript.Node): boolean {
     const file = resolve(packageFile(), node.getSourceFile().fileName)
@@ -111,8 +112,9 @@ export function withDirectCalls({ ts, Program, Procedure }: CompilerClasses): ty
         private isDirect(node: TypeScript.Node): node is Method {
             if (!ts.isMethodDeclaration(node) || !node.body || this.isStatic(node)) return false
             const owner = node.parent
-            const isServer = ts.isClassDeclaration(owner) && owner.name?.text.endsWith("Server")
-            return ts.isClassDeclaration(owner) && !isServer && isTrusted(owner)
+            if (!ts.isClassDeclaration(owner) || !isTrusted(owner)) return false
+            // Jacdac reaches a server's methods by the names of its registers and commands.
+            return !owner.name?.text.endsWith("Server") || node.name.getText() === "sendEvent"
         }
 
         private procedureOf(method: Method): Procedure {

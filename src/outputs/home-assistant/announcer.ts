@@ -56,7 +56,8 @@ export async function announceDevice(
     const needs = `${needsGateway(mqtt)},{"t":${quote(`${topic}/availability`)}}],"avty_mode":"all"`
     for (const channel of online ? device.channels() : []) {
         if (channel.disabled) continue
-        const members = [channelMembers(channel, topic), needs, about]
+        const members = channelMembers(channel, topic)
+        members.push(needs, about)
         await configure(to, componentOf(channel), `${id}-${channel.key}`, members)
     }
     await announceDiagnostics(to, id, about, name)
@@ -72,9 +73,8 @@ export async function announceDiagnostics(
     for (let number = 0; number < DIAGNOSTICS; number++) {
         const isConnection = number === CONNECTION
         const needs = isConnection && !device ? "" : `${needsGateway(to.mqtt)}]`
-        const members = about
-            ? [diagnosticMembers(number, to.mqtt.prefix, device), needs, about]
-            : []
+        const members = about ? diagnosticMembers(number, to.mqtt.prefix, device) : []
+        if (about) members.push(needs, about)
         await configure(
             to,
             isConnection ? BINARY_SENSOR : SENSOR,

@@ -16,27 +16,28 @@ function valueTemplate(path: string, key: string): string {
     return member("val_tpl", `{{ value_json${path}.get('${key}') ` + "}}")
 }
 
-/** JSON members. */
-export function channelMembers(channel: Channel, stateTopic: string): string {
-    const { key, kind, unit } = channel
-    const component = componentOf(channel)
-    const common =
-        member("name", channel.name ?? key) + member("stat_t", stateTopic) + valueTemplate("", key)
-    if (component === SWITCH) {
-        const template = member("cmd_tpl", `{"${key}":` + '"{{ value }}"}')
-        return common + member("cmd_t", `${stateTopic}/set`) + template
+/** JSON members, in pieces: a full heap has no hole for them joined. */
+export function channelMembers(channel: Channel, stateTopic: string): string[] {
+    const { key, name } = channel
+    const state = member("stat_t", stateTopic) + valueTemplate("", key)
+    return [member("name", name ?? key), state, kindMembers(channel, stateTopic)]
+}
+
+function kindMembers(channel: Channel, stateTopic: string): string {
+    const { key, kind, unit, writable } = channel
+    if (writable) {
+        return (
+            member("cmd_t", `${stateTopic}/set`) +
+            member("cmd_tpl", `{"${key}":` + '"{{ value }}"}')
+        )
     }
-    if (component !== SENSOR) return kind === "alarm" ? `${common},"dev_cla":"problem"` : common
+    if (componentOf(channel) !== SENSOR) return kind === "alarm" ? ',"dev_cla":"problem"' : ""
 
     // The other four kinds are named as Home Assistant's classes are.
     const deviceClass = kind === "number" ? channel.deviceClass : kind
     const decimals = kind === "temperature" || kind === "humidity" ? 1 : 2
-    return (
-        `${common},"stat_cla":"measurement"` +
-        member("dev_cla", deviceClass) +
-        member("unit_of_meas", unit) +
-        (deviceClass ? `,"sug_dsp_prc":${decimals}` : "")
-    )
+    const ofClass = deviceClass ? `,"dev_cla":"${deviceClass}","sug_dsp_prc":${decimals}` : ""
+    return `,"stat_cla":"measurement"${ofClass}${member("unit_of_meas", unit)}`
 }
 
 /** How many diagnostics a device has. The gateway has as many. */
@@ -44,35 +45,29 @@ export const DIAGNOSTICS = 4
 /** The first says whether it is online. The others come from `bridge/health`. */
 export const CONNECTION = 0
 
-/** JSON members. `device` is undefined for the gateway itself. */
-export function diagnosticMembers(number: number, prefix: string, device?: string): string {
+const COUNTER = ',"stat_cla":"total_increasing"'
+
+/** Like `channelMembers`. `device` is undefined for the gateway itself. */
+export function diagnosticMembers(number: number, prefix: string, device?: string): string[] {
     const category = ',"ent_cat":"diagnostic"'
     if (number === CONNECTION) {
         const topic = prefix + (device ? `${device}/availability` : "bridge/state")
         const states =
             ',"name":"Connection","dev_cla":"connectivity","pl_on":"online","pl_off":"offline"'
-        return category + states + member("stat_t", topic)
+        return [category, member("stat_t", topic), states]
     }
-    const count = ',"stat_cla":"total_increasing"'
-    const [name, key, more] = (
-        device
-            ? [
-                  ["Timeouts", "timeouts", count],
-                  ["Check failures", "checkFailures", count],
-                  ["Last error", "lastError", ""],
-              ]
-            : [
-                  ["Uptime", "uptime", ',"dev_cla":"duration","unit_of_meas":"s"'],
-                  ["Restarts", "restarts", count],
-                  ["Changes lost", "lost", count],
-              ]
-    )[number - 1]
+    const row = device ? number + 2 : number - 1
+    const name = ["Uptime", "Restarts", "Changes lost", "Timeouts", "Check failures", "Last error"][
+        row
+    ]
+    const key = ["uptime", "restarts", "lost", "timeouts", "checkFailures", "lastError"][row]
+    const kind =
+        key === "uptime"
+            ? ',"dev_cla":"duration","unit_of_meas":"s"'
+            : key === "lastError"
+              ? ""
+              : COUNTER
+    const state = member("stat_t", `${prefix}bridge/health`)
     const path = device ? `.devices[${quote(device)}]` : ""
-    return (
-        category +
-        member("name", name) +
-        member("stat_t", `${prefix}bridge/health`) +
-        valueTemplate(path, key) +
-        more
-    )
+    return [category + member("name", name), state + valueTemplate(path, key), kind]
 }

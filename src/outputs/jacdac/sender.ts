@@ -1,5 +1,4 @@
 import * as ds from "@devicescript/core"
-import { Server } from "@devicescript/server"
 import { startLoop } from "../../fibers"
 import { ChannelServer } from "./channel-server"
 import {
@@ -20,8 +19,14 @@ const INDEX = 0x3f
 
 /** Room for news of every service. Beyond that, the registers still tell the truth. */
 const MOST_NEWS = 64
-/** An event goes out three times, and holds 500 bytes of heap until then. */
-const EVENT_MS = 75
+
+// Nobody acknowledges an event, so Jacdac sends it three times, with one number.
+const EVENT_REPEATS = 3
+const BETWEEN_REPEATS_MS = 25
+/** In place of a service's index, this has the runtime number an event without sending it. */
+const NUMBER_EVENT = 0x100
+
+type WithServers = typeof ds & { _serverSend(index: number, packet: ds.Packet): Promise<void> }
 
 /**
  * Sends events and streams samples, all from one fiber: the library takes one for each sensor.
@@ -76,11 +81,12 @@ async function sendNews(table: ServiceTable, news: number): Promise<void> {
         news > INDEX
             ? spec.lookup(news & WENT_ON ? "on" : "off").encode(undefined)
             : spec.lookup("statusCodeChanged").encode(server.statusCode())
-    // A server of its own, whose index stays put while the event is repeated.
-    const source = new Server(spec)
-    source.serviceIndex = index
-    await source.sendEvent(packet)
-    await ds.sleep(EVENT_MS)
+    // The library's `sendEvent` would repeat it later, when the server speaks for another service.
+    await (ds as WithServers)._serverSend(NUMBER_EVENT, packet)
+    for (let sent = 0; sent < EVENT_REPEATS; sent++) {
+        await serverAt(table, index)._send(packet)
+        await ds.sleep(BETWEEN_REPEATS_MS)
+    }
 }
 
 async function sendValue(table: ServiceTable, index: number, register: string): Promise<void> {

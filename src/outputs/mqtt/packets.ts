@@ -112,6 +112,6 @@ export function publishPacket(topic: string, payload: string[], retain: boolean)
     const packet = publishStart(topic, length, retain, isShort ? length : 0)
     const pieces: Piece[] = [packet]
     if (isShort) packet.blitAt(packet.length - length, payload[0], 0, length)
-    else pieces.pushRange(payload)
+    else for (const piece of payload) if (piece) pieces.push(piece)
     return pieces
 }

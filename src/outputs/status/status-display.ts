@@ -26,6 +26,7 @@ export interface DisplayOptions {
 export function startStatusDisplay(gateway: Gateway, options: DisplayOptions, link?: Link): void {
     const { title, address, height } = options
     const display = new SSD1306Driver({ devAddr: address, width: WIDTH, height })
+    sendInPieces(display)
     let shown = ""
     let isMissing = false
     startLoop(async () => {
@@ -54,11 +55,17 @@ async function draw(display: SSD1306Driver, lines: string[]): Promise<void> {
         // Text is drawn in the VM, and the buses should not wait for a whole page of it.
         await ds.sleep(1)
     }
-    // Not `show()`, which copies the whole kilobyte and stops the VM for 30 ms to send it. The
-    // display's write position wraps round to the start by itself.
-    const pixels = display.image.buffer
-    for (let from = 0; from < pixels.length; from += PIECE_BYTES) {
-        await display.writeRegBuf(PIXEL_DATA, pixels.slice(from, from + PIECE_BYTES))
-        await ds.sleep(1)
+    // The display's write position wraps round to the start by itself.
+    await display.writeRegBuf(PIXEL_DATA, display.image.buffer)
+}
+
+/** All at once, the driver would copy a kilobyte on a full heap and stop the VM for 30 ms. */
+function sendInPieces(display: SSD1306Driver): void {
+    const write = display.writeRegBuf
+    display.writeRegBuf = async (register, pixels) => {
+        for (let from = 0; from < pixels.length; from += PIECE_BYTES) {
+            await write(register, pixels.slice(from, from + PIECE_BYTES))
+            await ds.sleep(1)
+        }
     }
 }
