@@ -20,7 +20,7 @@ const MOST_KEYS = 128
 export function startBacklog(gateway: Gateway, mqtt: MqttOutput, capacity: number): () => number {
     const ring = Buffer.alloc(capacity * CHANGE_BYTES)
     const devices = gateway.devices()
-    const lastValues: Reading[] = devices.map(() => ({ [ONLINE]: null }))
+    const lastValues: Partial<Reading>[] = devices.map(() => ({ [ONLINE]: null }))
     let lost = 0
 
     // Numbers of changes. Those from `sent` up to `owed` are to be forwarded.
@@ -39,8 +39,10 @@ export function startBacklog(gateway: Gateway, mqtt: MqttOutput, capacity: numbe
     async function describe(device: Device): Promise<void> {
         const last = lastValues[devices.indexOf(device)]
         const channels = Object.keys(last).length < MOST_KEYS ? device.channels() : []
-        // This adds the keys that are new, and keeps the order of the others.
-        for (const channel of channels) last[channel.key] = last[channel.key]
+        // New keys go last, so the others keep their numbers.
+        for (const channel of channels) {
+            if (last[channel.key] === undefined) last[channel.key] = undefined
+        }
     }
 
     async function reading(device: Device, values: Reading): Promise<void> {

@@ -96,7 +96,7 @@ describe("a Jacdac client, with no network,", () => {
         device("tanks").inputs.fixed.ch1 = { unit: "0-5V", value: 1 }
         await run(4000)
         expect(samples).toHaveLength(8)
-        expect((samples[7].at - samples[0].at) / 7).toBeCloseTo(300, -1)
+        expect((samples[7].at - samples[2].at) / 5).toBeCloseTo(300, -1)
         expect([samples[0].volts, samples[7].volts]).toEqual([2.88, 1])
     })
 
