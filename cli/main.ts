@@ -17,7 +17,7 @@ if (process.env.npm_package_name === "fieldgate" && process.env.INIT_CWD) {
 process.stdout.on("error", () => process.exit())
 
 const program = new Command("fieldgate")
-    .description("A gateway from M5S, ITU, S3100 and M5000 field devices to MQTT")
+    .description("A gateway from M5S, ITU, S3100 and M5000 field devices to MQTT and Jacdac")
     .showHelpAfterError("Add --help to see the options.")
 addInitCommand(program)
 addCheckCommand(program)

@@ -67,7 +67,9 @@ function ownCodeHeap(site: Site): number {
     const rules = relayRules(site).length
     const files = site.scripts.length + new Set(devices.flatMap(({ driver }) => driver ?? [])).size
     const remembered = devices
-        .filter(({ channels = {} }) => Object.values(channels).some(c => c.deadband ?? c.heartbeat))
+        .filter(({ channels = {} }) =>
+            Object.values(channels).some(one => "deadband" in one || "heartbeat" in one),
+        )
         .reduce((sum, device) => sum + 24 * mostChannels(device), 0)
     return (
         (settings.length > 0 ? 300 + 220 * settings.length + remembered : 0) +

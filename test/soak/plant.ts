@@ -11,11 +11,8 @@ import { Judge } from "./judge.js"
 
 const read = path => readFileSync(packageFile(path), "utf8")
 
-/** Adds to the parsed site file: the place to switch on further features for the soak. */
-const withFeatures = file => file
-
 export function soakSite(faults = read("test/soak/faults.yaml")) {
-    return parseSite("plant.yaml", read("examples/plant.yaml") + faults, withFeatures)
+    return parseSite("plant.yaml", read("examples/plant.yaml") + faults)
 }
 
 export async function startPlant(site) {
