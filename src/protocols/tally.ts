@@ -23,9 +23,10 @@ export class Tally {
     /** Counts one try by its outcome: a fault, or anything else for a success. */
     count(outcome: unknown): void {
         this.exchanges = (this.exchanges + 1) & WRAP
-        if (this.doubt) this.doubt--
-        if (typeof outcome !== "string" || outcome === UNCONFIRMED) return
-        if (outcome === NO_ANSWER || outcome === NO_PRESENCE) {
+        if (typeof outcome !== "string" || outcome === UNCONFIRMED) {
+            // Only answers clear a bus. A dead device's silence says nothing of the noise.
+            if (this.doubt) this.doubt--
+        } else if (outcome === NO_ANSWER || outcome === NO_PRESENCE) {
             this.timeouts = (this.timeouts + 1) & WRAP
         } else {
             this.checkFailures = (this.checkFailures + 1) & WRAP

@@ -59,6 +59,14 @@ describe("a bus's tally", () => {
         expect(totals(bus)).toBe("5 1 1")
     })
 
+    test("stays in doubt through any silence, until answers clear it", () => {
+        const tally = new Tally()
+        tally.count("the answer fails its check")
+        for (let i = 0; i < 300; i++) tally.count(NO_PRESENCE)
+        for (let i = 0; i < 199; i++) tally.count(undefined)
+        expect(tally.doubt).toBe(1)
+    })
+
     test("wraps after 31 bits", () => {
         const tally = new Tally()
         tally.exchanges = tally.timeouts = 0x7fffffff
