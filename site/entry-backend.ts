@@ -1,4 +1,5 @@
 // The part of a site's program that depends on its back end.
+import { isBusy } from "./busy-bus.js"
 import { captureOptions } from "./heap.js"
 import type { Site, SiteBus } from "./site.js"
 import { literal, type Source } from "./source.js"
@@ -21,7 +22,8 @@ export function backendOf(
 }
 
 /** A bus's line, on the back end in the variable `spi`. */
-export function lineOf(source: Source, site: Site, { wiring, serial }: SiteBus): string {
+export function lineOf(source: Source, site: Site, bus: SiteBus): string {
+    const { wiring, serial } = bus
     const args = ["spi", literal(wiring)]
     if (site.link) {
         return serial
@@ -33,7 +35,8 @@ export function lineOf(source: Source, site: Site, { wiring, serial }: SiteBus):
               )
             : source.construct("backends/frontend/pulse-line", "FrontendPulseLine", ...args)
     }
-    if (!serial) return source.construct("backends/spi/pulse-line", "SpiPulseLine", ...args)
+    const [prefix, kind] = isBusy(bus) ? ["backends/spi/eager-", "Eager"] : ["backends/spi/", "Spi"]
+    if (!serial) return source.construct(`${prefix}pulse-line`, `${kind}PulseLine`, ...args)
     const options = { ...serial, ...captureOptions(site) }
-    return source.construct("backends/spi/serial-line", "SpiSerialLine", ...args, literal(options))
+    return source.construct(`${prefix}serial-line`, `${kind}SerialLine`, ...args, literal(options))
 }

@@ -2,6 +2,7 @@
 import { basename } from "node:path"
 import { compile, type Program } from "../toolchain/compile.js"
 import type { BrokerAddress } from "./broker-url.js"
+import { isBusy, isFast, PUBLISH_PERIOD_MS } from "./busy-bus.js"
 import { channelSettings } from "./channel-settings.js"
 import { backendOf, lineOf } from "./entry-backend.js"
 import { addOutputs } from "./entry-outputs.js"
@@ -53,9 +54,13 @@ function addBus(source: Source, site: Site, bus: SiteBus, variable: string): voi
     const { protocol, crc } = bus
     const line = lineOf(source, site, bus)
     const settings = crc ? [literal(crc)] : []
-    const made = source.construct(`protocols/${protocol}`, BUS_CLASSES[protocol], line, ...settings)
+    const made =
+        protocol === "modbus" && bus.devices.some(isFast)
+            ? source.construct("protocols/eager-modbus", "EagerModbusBus", line)
+            : source.construct(`protocols/${protocol}`, BUS_CLASSES[protocol], line, ...settings)
     source.add(`const ${variable} = ${made}`)
-    source.add(`gateway.addBus(${literal(bus.name)}, ${variable})`)
+    const schedule = isBusy(bus) ? `, ${source.use("gateway/eager-schedule", "EagerSchedule")}` : ""
+    source.add(`gateway.addBus(${literal(bus.name)}, ${variable}${schedule})`)
     for (const device of bus.devices) addDevice(source, device, variable)
 }
 
@@ -70,6 +75,8 @@ function addDevice(source: Source, device: SiteDevice, bus: string): void {
     if (settings.length > 0) {
         made = source.construct("channels/conditioned", "Conditioned", made, literal(settings))
     }
+    if (isFast(device))
+        made = source.call("gateway/thin-out", "thinOut", made, literal(PUBLISH_PERIOD_MS))
     source.add(`gateway.addDevice(${made}, ${literal(intervalMs)})`)
 }
 

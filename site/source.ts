@@ -14,10 +14,14 @@ export class Source {
     private readonly statements: string[] = []
     private readonly userFiles: string[] = []
 
-    /** An expression that calls `name` from `file`, which is in src/ unless it is a package. */
-    call(file: string, name: string, ...args: string[]): string {
+    /** Imports `name` from `file`, which is in src/ unless it is a package. */
+    use(file: string, name: string): string {
         this.imports.add(`import { ${name} } from "${file.startsWith("@") ? "" : "./"}${file}"`)
-        return `${name}(${args.join(", ")})`
+        return name
+    }
+
+    call(file: string, name: string, ...args: string[]): string {
+        return `${this.use(file, name)}(${args.join(", ")})`
     }
 
     construct(file: string, name: string, ...args: string[]): string {

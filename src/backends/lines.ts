@@ -8,7 +8,7 @@ export interface Line {
     /** While set, this line's exchanges go ahead of other lines that wait for the same hardware. */
     urgent: boolean
 
-    /** Whether the line acts on `restUs` and `ahead`. Any other leaves them alone. */
+    /** Whether the line acts on `ahead` and, if it is a serial one, on `restUs`. */
     readonly queues?: boolean
 
     /**
@@ -20,8 +20,8 @@ export interface Line {
 
     /**
      * Set before an exchange, which clears it: the read that will be asked for straight after,
-     * through the same method and with the same timing. The line sends it as soon as the wire is
-     * free, and drops its answer if anything else is asked for. Never a write.
+     * through the same method and with the same timing. The line may send it as soon as the wire
+     * is free, and drops its answer unless this very Buffer is asked for next. Never a write.
      */
     ahead?: Buffer
     /** The answer length of `ahead`. Without one, it is that of the exchange before it. */
@@ -62,6 +62,7 @@ export interface PulseTiming {
 export interface ReadSlots {
     low: number
     sampleAt: number
+    /** At least. A line may take up to 15 µs more. */
     slot: number
 }
 

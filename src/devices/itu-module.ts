@@ -44,7 +44,8 @@ export abstract class ItuModule extends Device<ItuBus> {
      * round again. While the bus is in doubt, only an answer that has come twice is believed.
      */
     protected async readChannels(count: number, measured: number): Promise<Reading | Fault> {
-        const tally = this.bus.tally
+        const { bus, address } = this
+        const tally = bus.tally
         const exchanges = tally.exchanges
         const reading: Reading = {}
         const heard: number[] = []
@@ -53,7 +54,8 @@ export abstract class ItuModule extends Device<ItuBus> {
         let believed = UNKNOWN
         this.lastData = UNKNOWN
         for (let reads = 0; reads < rounds * count; reads++) {
-            const data = await this.bus.read(this.address, this.type)
+            const next = reads + 1 < count ? address : bus.nextAddress
+            const data = await bus.read(address, this.type, next)
             if (data === NO_ANSWER) this.zeros |= SILENCE
             if (typeof data === "string") return withLikelyCause(data)
             heard[reads] = data

@@ -21,6 +21,10 @@ const SETTINGS_REGISTER = 108
  */
 const SETTINGS_LIFE_MS = 400
 
+/** About how much sooner a read goes out when the line reads ahead. */
+const AHEAD_MS = 20
+const EXPIRED = 1
+
 const MAX_READING = 4095
 const DISABLED = 0xff
 
@@ -39,15 +43,20 @@ const KINDS: ChannelKind[] = [
 ]
 const SYMBOLS = [undefined, "V", "V", "mA", "%", undefined, undefined, "°C", "°F"]
 const DIVISORS = hex`01 64 64 64 01 01 01 0a 0a`
+const FIRST_CONTACT = 5
+const FIRST_TEMPERATURE = 7
+const UNITS = 9
 
 const KEYS = ["ch1", "ch2", "ch3", "ch4", "ch5", "ch6", "ch7", "ch8"]
 
 export function s3100Value(register: number, unit: number): Value {
-    const kind = KINDS[unit]
-    if (!kind) return null
-    if (kind === "input") return onOff(register)
-    const count = kind === "temperature" ? (register << 16) >> 16 : register
-    return count > MAX_READING || count < -MAX_READING ? null : count / DIVISORS[unit]
+    if (unit >= FIRST_CONTACT) {
+        if (unit < FIRST_TEMPERATURE) return onOff(register)
+        if (unit >= UNITS) return null
+        register = (register << 16) >> 16
+        if (register < -MAX_READING) return null
+    }
+    return register > MAX_READING ? null : register / DIVISORS[unit]
 }
 
 export class S3100 extends Device<ModbusBus> {
@@ -87,15 +96,23 @@ export class S3100 extends Device<ModbusBus> {
     async poll(): Promise<Reading | Fault> {
         let fault = this.settingsExpireAt === 0 ? await this.readIdentity() : undefined
         if (!fault && ds.millis() >= this.settingsExpireAt) fault = await this.readSettings()
-        const registers =
-            fault ?? (await this.bus.readRegisters(this.address, READINGS_REGISTER, CHANNELS))
+        const { bus, address } = this
+        if (!fault && bus.expect && bus.nextAddress === address) {
+            if (ds.millis() + AHEAD_MS < this.settingsExpireAt) {
+                bus.expect(address, READINGS_REGISTER, CHANNELS)
+            } else {
+                this.settingsExpireAt = EXPIRED
+                bus.expect(address, SETTINGS_REGISTER, 1 + CHANNELS)
+            }
+        }
+        const registers = fault ?? (await bus.readRegisters(address, READINGS_REGISTER, CHANNELS))
         if (typeof registers === "string") {
             this.settingsExpireAt = 0
             return withLikelyCause(registers)
         }
         const reading: Reading = {}
-        for (let i = 0; i < CHANNELS; i++)
-            reading[KEYS[i]] = s3100Value(registers[i], this.units[i])
+        const units = this.units
+        for (let i = 0; i < CHANNELS; i++) reading[KEYS[i]] = s3100Value(registers[i], units[i])
         return reading
     }
 
@@ -120,6 +137,7 @@ export class S3100 extends Device<ModbusBus> {
     // A request of its own, because both together overflow one transfer at 1200 baud on some
     // chips. The answers differ in length, so a late one cannot pass for another.
     private async readSettings(): Promise<Fault | undefined> {
+        if (this.bus.expect) this.bus.expect(this.address, READINGS_REGISTER, CHANNELS)
         const settings = await this.bus.readRegisters(this.address, SETTINGS_REGISTER, 1 + CHANNELS)
         if (typeof settings === "string") return settings
         for (let i = 0; i < CHANNELS; i++) {

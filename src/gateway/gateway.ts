@@ -12,8 +12,9 @@ export class Gateway {
     private readonly schedules: Schedule[] = []
     private readonly outputs: Output[] = []
 
-    addBus(name: string, bus: Bus): void {
-        this.schedules.push(new Schedule(new Roster(name, bus, this.outputs)))
+    /** With `EagerSchedule`, a line that can read ahead does. */
+    addBus(name: string, bus: Bus, Kind = Schedule): void {
+        this.schedules.push(new Kind(new Roster(name, bus, this.outputs)))
     }
 
     addDevice(device: Device, intervalMs: number): void {

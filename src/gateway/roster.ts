@@ -23,7 +23,7 @@ export class Roster {
     readonly dueAt: number[] = []
     /** Only while something reports it. */
     health?: BusHealth
-    private readonly intervalMs: number[] = []
+    readonly intervalMs: number[] = []
     private readonly state: number[] = []
 
     constructor(

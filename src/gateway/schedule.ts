@@ -16,18 +16,21 @@ const MOST_COMMANDS_IN_A_ROW = 4
  * Devices go by their index in the roster.
  */
 export class Schedule {
-    private readonly commands: PendingCommand[] = []
+    protected readonly commands: PendingCommand[] = []
     private commandsInARow = 0
     private sleeper?: ds.Fiber
     private isTested = false
 
     /** The devices that wait for the running conversion, the quickest first. */
-    private readonly converting: number[] = []
-    private startedAt = 0
+    protected readonly converting: number[] = []
+    protected startedAt = 0
     /** One start sets every device off, and none may get another while it converts. */
     private longestConversionMs = 0
 
     constructor(readonly roster: Roster) {}
+
+    /** An `EagerSchedule` has this, in place of `poll`. */
+    protected hurry?(index: number): Promise<void>
 
     start(): void {
         for (const device of this.roster.devices) {
@@ -67,39 +70,37 @@ export class Schedule {
 
     private async pollOrSleep(maySleep: boolean): Promise<void> {
         const { devices, dueAt } = this.roster
-        const converted = this.converting[0] ?? NONE
-        let nextAt =
-            converted === NONE ? Infinity : this.startedAt + devices[converted].conversionMs()
-        if (nextAt <= ds.millis()) {
-            this.converting.shift()
-            await this.poll(converted)
-            return
-        }
-
-        const startAllowedAt =
-            converted === NONE ? this.startedAt + this.longestConversionMs : Infinity
-        let next = NONE
-        for (let index = 0; index < dueAt.length; index++) {
-            let at = dueAt[index]
-            if (at >= nextAt) continue
-            if (at < startAllowedAt && devices[index].conversionMs() > 0) at = startAllowedAt
-            if (at >= nextAt) continue
-            next = index
-            nextAt = at
-        }
-        if (next === NONE || nextAt > ds.millis()) {
-            if (!maySleep) return
-            this.sleeper = ds.Fiber.self()
-            await ds.suspend(nextAt - ds.millis())
-            this.sleeper = undefined
-        } else if (devices[next].conversionMs() > 0) {
-            await this.startConversion()
+        const now = ds.millis()
+        let next = this.converting[0] ?? NONE
+        let nextAt = next === NONE ? Infinity : this.startedAt + devices[next].conversionMs()
+        if (nextAt <= now) {
+            this.converting.insert(0, -1)
         } else {
-            await this.poll(next)
+            const startAllowedAt =
+                next === NONE ? this.startedAt + this.longestConversionMs : Infinity
+            const count = dueAt.length
+            for (let index = 0; index < count; index++) {
+                let at = dueAt[index]
+                if (at >= nextAt) continue
+                if (at < startAllowedAt && devices[index].conversionMs() > 0) at = startAllowedAt
+                if (at >= nextAt) continue
+                next = index
+                nextAt = at
+            }
+            if (nextAt > now) {
+                if (!maySleep) return
+                this.sleeper = ds.Fiber.self()
+                await ds.suspend(nextAt - now)
+                this.sleeper = undefined
+                return
+            }
+            if (devices[next].conversionMs() > 0) return await this.startConversion()
         }
+        if (this.hurry) await this.hurry(next)
+        else await this.poll(next)
     }
 
-    private async poll(index: number): Promise<void> {
+    protected async poll(index: number): Promise<void> {
         let result: Reading | Fault
         try {
             result = await this.roster.devices[index].poll()

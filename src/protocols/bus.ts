@@ -6,6 +6,11 @@ import { Tally } from "./tally"
 export interface Bus {
     readonly line: Line
     readonly tally: Tally
+    /**
+     * Set for a poll by an `EagerSchedule`: the address of the device that is polled
+     * straight afterwards, if one is.
+     */
+    nextAddress?: number
     /** On a one-wire bus: the pulse that its devices expect at any time. */
     readonly resetUs?: number
     /** On a bus whose devices all convert at one signal: gives that signal. */

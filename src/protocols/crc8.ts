@@ -3,21 +3,30 @@ import { BAD_CHECK, Fault, UNCONFIRMED } from "../faults"
 
 export type Crc8Form = "dallas" | "msb"
 
-// The CRC of each low nibble, then of each high nibble. A byte's is the XOR of its two.
+// The CRC of each byte.
 const DALLAS = hex`
-    00 5e bc e2 61 3f dd 83 c2 9c 7e 20 a3 fd 1f 41
-    00 9d 23 be 46 db 65 f8 8c 11 af 32 ca 57 e9 74`
+    005ebce2613fdd83c29c7e20a3fd1f419dc3217ffca2401e5f01e3bd3e6082dc
+    237d9fc1421cfea0e1bf5d0380de3c62bee0025cdf81633d7c22c09e1d43a1ff
+    4618faa427799bc584da3866e5bb5907db856739bae406581947a5fb7826c49a
+    653bd987045ab8e6a7f91b45c6987a24f8a6441a99c7257b3a6486d85b05e7b9
+    8cd2306eedb3510f4e10f2ac2f7193cd114fadf3702ecc92d38d6f31b2ec0e50
+    aff1134dce90722c6d33d18f0c52b0ee326c8ed0530defb1f0ae4c1291cf2d73
+    ca947628abf517490856b4ea6937d58b5709ebb536688ad495cb2977f4aa4816
+    e9b7550b88d6346a2b7597c94a14f6a8742ac896154ba9f7b6e80a54d7896b35`
 const MSB_FIRST = hex`
-    00 31 62 53 c4 f5 a6 97 b9 88 db ea 7d 4c 1f 2e
-    00 43 86 c5 3d 7e bb f8 7a 39 fc bf 47 04 c1 82`
+    00316253c4f5a697b988dbea7d4c1f2e4372211087b6e5d4facb98a93e0f5c6d
+    86b7e4d5427320113f0e5d6cfbca99a8c5f4a796013063527c4d1e2fb889daeb
+    3d0c5f6ef9c89baa84b5e6d7407122137e4f1c2dba8bd8e9c7f6a59403326150
+    bb8ad9e87f4e1d2c02336051c6f7a495f8c99aab3c0d5e6f4170231285b4e7d6
+    7a4b1829be8fdcedc3f2a1900736655439085b6afdcc9fae80b1e2d344752617
+    fccd9eaf38095a6b4574271681b0e3d2bf8eddec7b4a192806376455c2f3a091
+    4776251483b2e1d0fecf9cad3a0b586904356657c0f1a293bd8cdfee79481b2a
+    c1f0a3920534675678491a2bbc8ddeef82b3e0d1467724153b0a5968ffce9dac`
 
 export function crc8(form: Crc8Form, bytes: Buffer, length: number): number {
     const table = form === "dallas" ? DALLAS : MSB_FIRST
     let crc = 0
-    for (let i = 0; i < length; i++) {
-        crc ^= bytes[i]
-        crc = table[crc & 15] ^ table[16 + (crc >> 4)]
-    }
+    for (let i = 0; i < length; i++) crc = table[crc ^ bytes[i]]
     return crc
 }
 

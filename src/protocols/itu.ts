@@ -1,6 +1,6 @@
 // MicroNode's ITU bus: up to 32 modules on one wire, each clocking out its own answer.
 import * as ds from "@devicescript/core"
-import { Answer, PulseLine, PulseTiming, PulseWidths } from "../backends/lines"
+import { PulseLine, PulseTiming, PulseWidths } from "../backends/lines"
 import { BAD_CHECK, Fault, NO_ANSWER } from "../faults"
 import { sleepUntil } from "../time"
 import { Bus } from "./bus"
@@ -11,14 +11,14 @@ const ANSWER_LENGTH = 4
 const ADDRESSES = 32
 const TRIES = 3
 /** An answer does not say whose it is, so late ones get this long to pass before the next module. */
-const LATE_MS = 100
+const LATE_MS = 106
 const NONE = -1
 
 const START_US = 300
 
-// The manual's 5 ms and 10 ms, each with one more because the clock may be about to tick.
-const REQUEST_GAP_MS = 6
-const WRITE_GAP_MS = 11
+// The manual's 4.5 to 5 ms and its 10 ms, from the last edge, which may be most of a slot early.
+const AFTER_READ_US = 4600
+const AFTER_WRITE_US = 10100
 
 // The manual does not time the presence pulse, so any low within 2 ms counts.
 const TIMING: PulseTiming = {
@@ -49,46 +49,52 @@ export function ituData(answer: Buffer, type: number): number | Fault {
 export class ItuBus implements Bus {
     readonly resetUs = START_US
     readonly tally = new Tally()
-    private quietAt = 0
-    /** The module last read, if it left a request unanswered. */
+    nextAddress?: number
+    /** The module last read, if it left a request unanswered, and when that one's time is up. */
     private missed = NONE
+    private clearAt?: number
+    /** The request that the line was last given to read ahead. */
+    private expected?: Buffer
 
     constructor(readonly line: PulseLine) {}
 
     async startConversion(): Promise<Fault | undefined> {
-        await sleepUntil(this.quietAt)
+        this.line.restUs = AFTER_READ_US
         const answer = await this.line.resetAndExchange(TIMING, START_US, Buffer.alloc(0), 0)
-        this.quietAt = ds.millis() + REQUEST_GAP_MS
         this.tally.count(answer)
         return typeof answer === "string" ? answer : undefined
     }
 
-    async read(address: number, type: number): Promise<number | Fault> {
+    /** `next` is the address that will be read straight afterwards, if that is known. */
+    async read(address: number, type: number, next?: number): Promise<number | Fault> {
+        const { line, tally, expected } = this
         if (this.missed !== NONE && this.missed !== address) {
             this.missed = NONE
-            await sleepUntil(this.quietAt + LATE_MS)
+            await sleepUntil(this.clearAt as number)
         }
-        const request = ituRequest(address, READ)
+        const request = expected && expected[0] === address ? expected : ituRequest(address, READ)
+        // In doubt, what is read next depends on this answer.
+        if (next !== undefined && line.queues && !tally.doubt && this.missed === NONE) {
+            line.ahead = this.expected = next === address ? request : ituRequest(next, READ)
+            line.aheadPeer = next
+        }
+        line.restUs = AFTER_READ_US
         for (let tries = 1; ; tries++) {
-            const answer = await this.exchange(request, address, REQUEST_GAP_MS)
+            const answer = await line.sendAndListen(TIMING, request, ANSWER_LENGTH, WIDTHS, address)
             const data = typeof answer === "string" ? answer : ituData(answer, type)
-            this.tally.count(data)
+            tally.count(data)
             if (data === NO_ANSWER) this.missed = address
+            if (this.missed !== NONE) this.clearAt = ds.millis() + LATE_MS
             if (typeof data === "number" || tries === TRIES) return data
         }
     }
 
     /** The manual does not say that a write is answered: there is room for it, and no need. */
     async write(address: number, command: number): Promise<void> {
+        const request = ituRequest(address, command)
+        this.line.restUs = AFTER_WRITE_US
         // As a peer of its own, so that its silence does not undo the window fitted to reads.
-        await this.exchange(ituRequest(address, command), ADDRESSES + address, WRITE_GAP_MS)
+        await this.line.sendAndListen(TIMING, request, ANSWER_LENGTH, WIDTHS, ADDRESSES + address)
         this.tally.count(undefined)
-    }
-
-    private async exchange(request: Buffer, peer: number, gapMs: number): Promise<Answer> {
-        await sleepUntil(this.quietAt)
-        const answer = await this.line.sendAndListen(TIMING, request, ANSWER_LENGTH, WIDTHS, peer)
-        this.quietAt = ds.millis() + gapMs
-        return answer
     }
 }

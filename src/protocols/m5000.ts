@@ -17,6 +17,9 @@ const FRAME_START = 0xff
 
 /** The manual's 1 s, and room for the clock's tick and the error of the measured sample rate. */
 const REQUEST_SPACING_MS = 1005
+/** The same for a line with a clock of its own, which is handed the request this much early. */
+const LINE_SPACING_US = 1001000
+const HANDOVER_MS = 50
 /** In requests left out, so that late answers can pass. */
 const LONGEST_PAUSE = 4
 /** Up to this many bytes are an echo or junk, and the answer itself may still come. */
@@ -69,6 +72,7 @@ export class M5000Bus implements Bus {
         crc?: Crc8Form,
     ) {
         this.crc = new Crc8Check(crc)
+        if (line.queues) line.restUs = LINE_SPACING_US
     }
 
     /**
@@ -93,7 +97,10 @@ export class M5000Bus implements Bus {
     }
 
     private async ask(address: number): Promise<Answer> {
-        await sleepUntil(Math.ceil(this.line.sentAt) + (1 + this.pause) * REQUEST_SPACING_MS)
+        const early = this.line.restUs && !this.pause ? HANDOVER_MS : 0
+        await sleepUntil(
+            Math.ceil(this.line.sentAt) + (1 + this.pause) * REQUEST_SPACING_MS - early,
+        )
         let answer = await this.line.exchange(Buffer.from([address]), FRAME_LENGTH, address)
         const bit = 1 << (address & 7)
         if (typeof answer === "string" || answer.length <= STRAY_BYTES) {

@@ -15,6 +15,7 @@ export const VERSION_REGISTER = 0x01
 
 const READ = 0x40
 const WRITE = 0x80
+const READ_VALUE = hex`7f`
 const TRIES = 10
 
 const RESET_US = 520
@@ -31,12 +32,13 @@ const TIMING: PulseTiming = {
     presence: 158,
 }
 
-// A 0 may be held for as little as 40 µs, or for 90 µs after the release.
-const READ_SLOTS: ReadSlots = { low: 16, sampleAt: 32, slot: 130 }
+// A 0 may be held for as little as 40 µs, or for 90 µs after the release. Slots are 20 µs apart.
+const READ_SLOTS: ReadSlots = { low: 16, sampleAt: 32, slot: 126 }
 
 export class M5sBus implements Bus {
     readonly resetUs = RESET_US
     readonly tally = new Tally()
+    nextAddress?: number
     private readonly crc: Crc8Check
 
     constructor(
@@ -54,7 +56,8 @@ export class M5sBus implements Bus {
     }
 
     async readRegister(register: number): Promise<number | Fault> {
-        const request = Buffer.from([READ | register])
+        const request = register === VALUE_REGISTER ? READ_VALUE : Buffer.from([READ | register])
+        if (this.nextAddress !== undefined) this.line.ahead = READ_VALUE
         for (let tries = 1; ; tries++) {
             const answer = await this.exchange(RESET_US, request, 3)
             const value = typeof answer === "string" ? answer : this.checkedValue(answer, register)
@@ -74,8 +77,9 @@ export class M5sBus implements Bus {
 
     /** The CRC covers high, low, and then the register's number, which is not sent back. */
     private checkedValue(answer: Buffer, register: number): number | Fault {
-        const covered = Buffer.from([answer[0], answer[1], register])
-        return this.crc.verify(covered, 3, answer[2]) ?? (answer[0] << 8) | answer[1]
+        const check = answer[2]
+        answer[2] = register
+        return this.crc.verify(answer, 3, check) ?? (answer[0] << 8) | answer[1]
     }
 
     private async sendUntilEchoed(

@@ -46,7 +46,7 @@ export function findModbusAnswer(heard: Buffer, request: Buffer, length: number,
         // A frame followed by its own CRC has a CRC of zero.
         if (crc16(heard, at, end) === 0) {
             if (heard[end] === address && heard[end + 1] === code) return TWO_ANSWERS
-            const frame = heard.slice(at, end)
+            const frame = end - at === heard.length ? heard : heard.slice(at, end)
             if (refused) return frame
             const fits = code === WRITE_REGISTER ? echoEnd(frame, request) : frame[2] === length - 5
             return fits ? frame : BAD_ANSWER

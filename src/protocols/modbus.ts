@@ -26,10 +26,14 @@ const DRAIN_MS = 3000
 export class ModbusBus implements Bus {
     readonly tally = new Tally()
     /** By address. Zero unless an answer was missed, and so may still come. Grows as needed. */
-    private owed = Buffer.alloc(1)
+    protected owed = Buffer.alloc(1)
     private hasEchoed = false
+    nextAddress?: number
 
     constructor(readonly line: SerialLine) {}
+
+    /** An `EagerModbusBus` has this: which holding registers are read straight after the next read. */
+    expect?(address: number, first: number, count: number): void
 
     /** Reads up to 100 holding registers. */
     async readRegisters(
@@ -41,7 +45,9 @@ export class ModbusBus implements Bus {
         const answer = await this.transact(address, code, first, count)
         if (typeof answer === "string") return answer
         const values: number[] = []
-        for (let i = 0; i < count; i++) values[i] = (answer[3 + 2 * i] << 8) | answer[4 + 2 * i]
+        // From the end, so that the array is allocated once.
+        for (let i = count - 1, at = 2 * count + 1; i >= 0; i--, at -= 2)
+            values[i] = (answer[at] << 8) | answer[at + 1]
         return values
     }
 
@@ -122,7 +128,7 @@ export class ModbusBus implements Bus {
         first: number,
         second: number,
     ): Promise<Answer> {
-        const request = modbusRequest(address, code, first, second)
+        const request = this.requestFor(address, code, first, second)
         const isRead = code !== WRITE_REGISTER
         const length = isRead ? 5 + 2 * second : REQUEST_LENGTH
         const waitsForEcho = !isRead && this.hasEchoed
@@ -140,5 +146,9 @@ export class ModbusBus implements Bus {
             this.owed[address] = second > 1 ? 1 : 2
         }
         return answer
+    }
+
+    protected requestFor(address: number, code: number, first: number, second: number): Buffer {
+        return modbusRequest(address, code, first, second)
     }
 }

@@ -5,26 +5,13 @@ import { SpiSerialLine } from "./serial-line"
 /** An early read has a capture of its own, and the heap may have no hole for a longer one. */
 const LONGEST_EARLY_BYTES = 800
 
-/** Whether something came after the request and has been over for `silenceBytes`. */
-function hasAnswered(
-    capture: Buffer,
-    requestEnd: number,
-    silenceBytes: number,
-    high: number,
-): boolean {
-    const released = high ? -1 : 0
-    const last = capture.length - 4
-    for (let at = last; at > last - silenceBytes; at -= 4) {
-        if (capture.getAt(at, "i32") !== released) return false
-    }
-    return capture.indexOf(high ^ 0xff, (requestEnd >> 3) + 1) >= 0
-}
-
 /** A Modbus line for a bus that is polled without a break. It reads ahead while the SPI is free. */
 export class EagerSerialLine extends SpiSerialLine {
     readonly queues = true
     ahead?: Buffer
     aheadLength?: number
+    /** What the silence after a frame looks like, in hex, which the VM compares natively. */
+    private silence = ""
 
     protected override async readAhead(
         capture: Buffer,
@@ -35,7 +22,7 @@ export class EagerSerialLine extends SpiSerialLine {
         const { ahead, early, bytesPerCharacter, silenceBytes } = this
         const characters = this.aheadLength ?? answerLength
         this.ahead = this.aheadLength = this.early = undefined
-        if (!ahead || !hasAnswered(capture, requestEnd, silenceBytes, this.high)) return
+        if (!ahead || !this.hasAnswered(capture, requestEnd)) return
         // Up to a character of the silence that was seen may have been the last byte's ones.
         const lead = (bytesPerCharacter | 0) + 1
         const waveform = early?.request === ahead ? early.waveform : this.waveformOf(ahead, peer)
@@ -50,5 +37,20 @@ export class EagerSerialLine extends SpiSerialLine {
             this.options.timeoutMs,
         )
         this.early = await this.spi.playEarly(this, next)
+    }
+
+    /** Whether something came after the request, and the silence after it is over too. */
+    private hasAnswered(capture: Buffer, requestEnd: number): boolean {
+        const { high, silenceBytes } = this
+        const tail = Buffer.alloc(silenceBytes)
+        if (this.silence === "") {
+            tail.fillAt(0, silenceBytes, high)
+            this.silence = tail.toString("hex")
+        }
+        tail.blitAt(0, capture, capture.length - silenceBytes, silenceBytes)
+        return (
+            tail.toString("hex") === this.silence &&
+            capture.indexOf(high ^ 0xff, (requestEnd >> 3) + 1) >= 0
+        )
     }
 }

@@ -7,6 +7,11 @@ import { allocSamples, LEAD_IN, pullLow, Waveform } from "./waveform"
 /** How far past the expected number pulses are still counted, for the fault's wording. */
 const EXTRA_PULSES = 32
 
+/** A read slot is whole bytes long, which puts every bit at the same place in its byte. */
+function slotBytes(slots: ReadSlots, perUs: number): number {
+    return Math.ceil((slots.slot * perUs) / 8)
+}
+
 /** An optional reset, the request, and read slots for `readBytes` bytes. */
 export function encodePulses(
     timing: PulseTiming,
@@ -22,7 +27,7 @@ export function encodePulses(
     const oneSlot = Math.round(timing.oneSlot * perUs)
     const byteGap = Math.round(timing.byteGap * perUs)
     const readLow = slots ? Math.round(slots.low * perUs) : 0
-    const readSlot = slots ? Math.round(slots.slot * perUs) : 0
+    const readSlot = slots ? slotBytes(slots, perUs) << 3 : 0
     const resetEnd = LEAD_IN + Math.round(resetUs * perUs)
 
     let at = resetUs ? resetEnd + Math.round(timing.presence * perUs) : LEAD_IN
@@ -55,28 +60,21 @@ export function decodeReadSlots(
     slots: ReadSlots,
 ): Buffer {
     const bytes = Buffer.alloc(length)
-    const slot = (slots.slot * perUs + 0.5) | 0
-    let at = from + ((slots.sampleAt * perUs) | 0) - slot
-    for (let i = 0; i < length; i++) {
-        // As a loop, this takes the VM half as long again.
-        let byte = high ^ 0xff
-        at += slot
-        if ((capture[at >> 3] << (at & 7)) & 0x80) byte ^= 0x1
-        at += slot
-        if ((capture[at >> 3] << (at & 7)) & 0x80) byte ^= 0x2
-        at += slot
-        if ((capture[at >> 3] << (at & 7)) & 0x80) byte ^= 0x4
-        at += slot
-        if ((capture[at >> 3] << (at & 7)) & 0x80) byte ^= 0x8
-        at += slot
-        if ((capture[at >> 3] << (at & 7)) & 0x80) byte ^= 0x10
-        at += slot
-        if ((capture[at >> 3] << (at & 7)) & 0x80) byte ^= 0x20
-        at += slot
-        if ((capture[at >> 3] << (at & 7)) & 0x80) byte ^= 0x40
-        at += slot
-        if ((capture[at >> 3] << (at & 7)) & 0x80) byte ^= 0x80
-        bytes[i] = byte
+    const step = slotBytes(slots, perUs)
+    const first = from + ((slots.sampleAt * perUs) | 0)
+    const mask = 0x80 >> (first & 7)
+    for (let i = 0, at = first >> 3; i < length; i++, at += 8 * step) {
+        // As a loop, this takes the VM twice as long.
+        const bits =
+            (capture[at] & mask) |
+            ((capture[at + step] & mask) << 1) |
+            ((capture[at + 2 * step] & mask) << 2) |
+            ((capture[at + 3 * step] & mask) << 3) |
+            ((capture[at + 4 * step] & mask) << 4) |
+            ((capture[at + 5 * step] & mask) << 5) |
+            ((capture[at + 6 * step] & mask) << 6) |
+            ((capture[at + 7 * step] & mask) << 7)
+        bytes[i] = (bits >> (~first & 7)) ^ high ^ 0xff
     }
     return bytes
 }

@@ -54,15 +54,17 @@ export function decodeUart(
     let falseStarts = 0
     let end = from
     let hunt = from
-    while (count < limit && hunt >= 0) {
+    while (count < limit) {
         // Between two characters the edge is this near.
         let near = hunt >> 3
         let lows = (capture[near] ^ high) & (0xff >> (hunt & 7))
         if (!lows) lows = capture[++near] ^ high
-        const edge = lows
-            ? (near << 3) + LEADING_ZEROS[lows]
-            : nextLongLow(capture, near << 3, high)
-        if (edge < 0 || edge >= lastEdge) break
+        let edge = (near << 3) + LEADING_ZEROS[lows]
+        if (!lows) {
+            edge = nextLongLow(capture, near << 3, high)
+            if (edge < 0) break
+        }
+        if (edge >= lastEdge) break
         // The firmware's hottest lines. As a loop, they take the VM 60 % longer.
         let frame = inverted
         let at = edge + start
@@ -86,10 +88,13 @@ export function decodeUart(
         at = edge + stop
         if ((capture[at >> 3] << (at & 7)) & 0x80) frame ^= STOP_BIT
         if ((frame & (STOP_BIT | 1)) === STOP_BIT) {
-            bytes[count++] = frame >> 1
-            end = hunt = at
+            bytes[count] = frame >> 1
+            count++
+            end = at
+            hunt = at
         } else {
             hunt = ++falseStarts < MAX_FALSE_STARTS ? nextEdge(capture, edge, high ^ 0xff) : -1
+            if (hunt < 0) break
         }
     }
     return { bytes: bytes.slice(0, count), end }

@@ -32,7 +32,8 @@ describe.each(RATES)("at %d samples a second", rate => {
             expectWithin(slot - width, isOne ? 60 : 50, 80)
         }
         for (const { width } of slots.slice(32)) expectWithin(width, 10, 30)
-        for (const { width, slot } of slots.slice(32, -1)) expectWithin(slot, width + 90, 135)
+        for (const { width, slot } of slots.slice(32, -1))
+            expectWithin(slot, width + 90 + 18, 135 + 20)
         expect(bench.device.registers.get(0x01)).toBe(0x5aa5)
         expectWithin((await slotsOf(bench, "command", 0x3c))[0].width, 2000, 2100)
     })

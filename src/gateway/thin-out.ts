@@ -1,0 +1,33 @@
+import * as ds from "@devicescript/core"
+import { Device } from "../devices/device"
+
+/**
+ * Has the outputs get only the first reading of `device` in each period, and every read-back of a
+ * command. Publishing can take the VM longer than a poll. Filters and alarms still see them all.
+ */
+export function thinOut(device: Device, periodMs: number): Device {
+    const { poll, write } = device
+    let nextAt = 0
+    // A deadband takes news for published, and calls what follows a repeat.
+    let isOwed = false
+    device.poll = async function thinnedPoll() {
+        device.isRepeat = false
+        const result = await poll()
+        if (typeof result === "string") return result
+        const now = ds.millis()
+        if (!device.isRepeat) isOwed = true
+        device.isRepeat = !isOwed || now < nextAt
+        if (device.isRepeat) return result
+        isOwed = false
+        nextAt = now < nextAt + periodMs ? nextAt + periodMs : now + periodMs
+        return result
+    }
+    if (write) {
+        device.write = async function unthinnedWrite(command) {
+            const readBack = await write(command)
+            device.isRepeat = false
+            return readBack
+        }
+    }
+    return device
+}
