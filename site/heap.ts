@@ -2,8 +2,14 @@
 // sites in the VM until they failed, and test/image/budget.test.ts holds the firmware to them.
 import { channelSettings, relayRules } from "./channel-settings.js"
 import { countServices, knownKeys, MOST_SERVICES } from "./jacdac.js"
-import { m5000CaptureBytes, modbusCaptureBytes } from "./serial-limits.js"
+import {
+    m5000CaptureBytes,
+    modbusCaptureBytes,
+    type SerialProtocol,
+    timeoutCaptureBytes,
+} from "./serial-limits.js"
 import type { Protocol, Site, SiteDevice } from "./site.js"
+import { MAX_TRANSFER_BYTES } from "./spi-rates.js"
 
 export const HEAP_BYTES = 64 * 1024
 
@@ -85,8 +91,9 @@ function mostChannels(device: SiteDevice): number {
 }
 
 /**
- * The captures that the buses share, so that an ordinary poll allocates none. Modbus and ITU take
- * the same one. An M5000's also serves a slow Modbus device, which otherwise needs spare room.
+ * The captures that the buses share, the longest first, so that an ordinary poll allocates none.
+ * Modbus and ITU take the same one. An M5000's also serves a slow Modbus device, which otherwise
+ * needs spare room.
  */
 export function captureOptions({ board, buses }: Site): { captures: number[]; spareBytes?: 0 } {
     const needs = (wanted: Protocol, bytes: typeof m5000CaptureBytes): number[] =>
@@ -98,6 +105,22 @@ export function captureOptions({ board, buses }: Site): { captures: number[]; sp
         ...needs("modbus", modbusCaptureBytes).filter(bytes => bytes <= LONGEST_ORDINARY_CAPTURE),
     )
     const collector = Math.min(SPARE_CAPTURE, Math.max(0, ...needs("m5000", m5000CaptureBytes)))
-    const captures = [ordinary, collector].filter(bytes => bytes > 0)
-    return { captures, spareBytes: collector ? 0 : undefined }
+    // What a driver of the user's own asks for is not known.
+    const longest = Math.max(
+        ordinary,
+        ...buses.map(({ protocol, serial, devices }) => {
+            if (!serial) return 0
+            if (devices.some(({ driver }) => driver)) return MAX_TRANSFER_BYTES
+            return timeoutCaptureBytes(
+                board.chip,
+                protocol as SerialProtocol,
+                serial.baud,
+                serial.timeoutMs,
+            )
+        }),
+    )
+    // An M5000 bus alone keeps nobody waiting, however long it listens.
+    const shorter = buses.length > 1 ? [ordinary, collector] : [ordinary]
+    const captures = [longest, ...shorter.filter(bytes => bytes > 0 && 1.25 * bytes < longest)]
+    return { captures, spareBytes: collector || longest < 2 * ordinary ? 0 : undefined }
 }

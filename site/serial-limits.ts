@@ -43,3 +43,17 @@ export function modbusCaptureBytes(chip: Chip, baud: number): number {
     const ms = bytesMs + silenceMs + 1.25 * (silenceMs + 2)
     return Math.ceil((ms * spiRate(chip, baud * SAMPLES_PER_BIT)) / 8000) + 8
 }
+
+/** The capture for a bus's longest exchange with its whole timeout, were the SPI 1 % fast. */
+export function timeoutCaptureBytes(
+    chip: Chip,
+    protocol: SerialProtocol,
+    baud: number,
+    timeoutMs: number,
+): number {
+    // An S3100's identity is two characters longer than any answer that is polled for.
+    const characters = SERIAL_PROTOCOLS[protocol].longestExchangeCharacters + 2
+    const ms = (characters * 10_000) / baud + Math.max(1.75, 35_000 / baud) + timeoutMs
+    const bytes = Math.ceil((1.01 * ms * spiRate(chip, baud * SAMPLES_PER_BIT)) / 8000) + 8
+    return Math.min(MAX_TRANSFER_BYTES, bytes)
+}

@@ -18,12 +18,12 @@ const BUFFER_OVERHEAD = 24
 export class CapturePool {
     /** Held from before a kept buffer's transfer until its samples are decoded. */
     readonly lock = new Lock()
-    // The first is taken while the heap is still in one piece, and holds any exchange.
-    private readonly kept = [Buffer.alloc(MAX_TRANSFER_BYTES)]
+    /** Taken while the heap is still in one piece. The first is the longest. */
+    readonly kept: Buffer[] = []
     /** Holds the place of others, whose lengths show only once devices have answered. */
     private spare?: Buffer
 
-    constructor(lengths: number[] = [], spareBytes = SPARE_BYTES) {
+    constructor(lengths = [MAX_TRANSFER_BYTES], spareBytes = SPARE_BYTES) {
         for (const length of lengths) this.kept.push(Buffer.alloc(length))
         this.spare = Buffer.alloc(spareBytes)
     }

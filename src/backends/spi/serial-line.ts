@@ -3,7 +3,7 @@ import { Fault, NO_ANSWER } from "../../faults"
 import { sleepUntil } from "../../time"
 import { Answer, SerialLine } from "../lines"
 import { CapturePool } from "./capture-pool"
-import { MAX_TRANSFER_BYTES, Wiring } from "./hardware"
+import { Wiring } from "./hardware"
 import { allowance, noteHeard, noteMissed } from "./listening-windows"
 import { SharedSpi } from "./shared-spi"
 import { SpiLine } from "./spi-line"
@@ -29,7 +29,7 @@ export interface SerialOptions {
     timeoutMs: number
     /** Heap for captures fitted to slow or long answers. The first line's setting counts. */
     spareBytes?: number
-    /** The lengths of captures to keep from the start, for any line. Likewise. */
+    /** Likewise: the lengths of captures to keep for any line, the longest first. */
     captures?: number[]
 }
 
@@ -79,10 +79,11 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
         const answerBytes = Math.ceil(answerLength * this.bytesPerCharacter)
         const onTime = (requestEnd >> 3) + answerBytes
         const shortest = onTime + this.silenceBytes
-        if (shortest > MAX_TRANSFER_BYTES) return "the answer is too long for one SPI transfer"
-        const timeoutBytes = Math.ceil(this.options.timeoutMs * this.bytesPerMs)
-        const longest = Math.min(MAX_TRANSFER_BYTES, shortest + timeoutBytes)
         const pool = this.spi.pool as CapturePool
+        const room = pool.kept[0].length
+        if (shortest > room) return "the answer is too long for one SPI transfer"
+        const timeoutBytes = Math.ceil(this.options.timeoutMs * this.bytesPerMs)
+        const longest = Math.min(room, shortest + timeoutBytes)
         const fitted = Math.min(longest, shortest + allowance(this, peer))
         if (!early) await sleepUntil(this.quietAt)
         // Waiting out a timeout is rare, so twice the time is a fair price for sharing a buffer.

@@ -47,7 +47,8 @@ export class SharedSpi {
         const { hz, urgent } = user
         const length = longTransferBytes(hz)
         const fitting = this.pool?.fit(length, Infinity)
-        const kept = fitting && fitting.length < 3 * length ? fitting : undefined
+        const size = fitting?.length ?? 0
+        const kept = size > length >> 1 && size < 3 * length ? fitting : undefined
         const poolLock = kept && this.pool?.lock
         if (poolLock) await poolLock.acquire(urgent)
         await this.lock.acquire(urgent)

@@ -4,7 +4,7 @@ import { SpiHardware } from "./hardware"
 const SAMPLES_REPORT = 0x80
 const HEADER_BYTES = 6
 /** Sending copies its data, and the simulator should not need heap that a chip does not. */
-const PIECE_BYTES = 192
+const PIECE_BYTES = 128
 
 /** Hands SPI and pin calls to the simulator. services/wire.md describes the link. */
 export class SimulatedHardware implements SpiHardware {
