@@ -24,6 +24,8 @@ export interface Run {
 const SHORTEST_RUN_US = 2e6
 const FEWEST_ROUNDS = 2
 
+const SETTLE_US = 1e6
+
 const COMMANDS = 60
 /** Out of step with every load, so that commands meet each phase of each. */
 const COMMAND_GAP_US = 137_300
@@ -42,6 +44,10 @@ export async function measure(emulation: Emulation, backend: Backend, loads: Loa
     // Announcements and the first, long listening windows are not part of the steady state.
     const deviceCount = sizes.reduce((sum, size) => sum + size)
     rig.runUntil("every device's first reading", () => rig.online.size === deviceCount)
+    rig.runUntil("the last announcement", () => {
+        const last = rig.publications.findLast(({ bus }) => bus === undefined)
+        return rig.board.nowUs > (last?.at ?? 0) + SETTLE_US
+    })
 
     const start = rig.board.nowUs
     const profile = rig.startProfile()

@@ -23,6 +23,7 @@ export interface Publication {
 }
 
 const STEP_US = 1000
+const STACK_TRACE_US = 20_000
 const PATIENCE_US = 30e6
 /** The runtime marks the lines of `console.warn` and `console.error`, and its own exceptions. */
 const COMPLAINT = /^[*!] /
@@ -46,6 +47,7 @@ export class Rig {
     readonly online = new Set<string>()
 
     private readonly witnesses = new Map<string, { witness: Witness; bus: number }>()
+    private readonly complaints: string[] = []
     private vm?: VmState
     private mailbox?: Mailbox
     private sample = (): void => {}
@@ -90,6 +92,9 @@ export class Rig {
             if (this.board.nowUs > deadline)
                 throw new Error(`${what} did not come in ${PATIENCE_US / 1e6} emulated seconds`)
             this.board.run(this.board.nowUs + STEP_US)
+            if (this.complaints.length === 0) continue
+            this.board.run(this.board.nowUs + STACK_TRACE_US)
+            throw new Error(`the gateway says: ${this.complaints.join("\n")}`)
         }
     }
 
@@ -129,7 +134,6 @@ export class Rig {
     private read(line: string): void {
         const text = programOutput(this.program, line)
         // Before the program starts, the runtime greets in the same way.
-        if (text && this.mailbox && COMPLAINT.test(line))
-            throw new Error(`the gateway says: ${text}`)
+        if (text && this.mailbox && COMPLAINT.test(line)) this.complaints.push(text)
     }
 }

@@ -14,11 +14,15 @@ export class Lock {
         while (this.owner !== fiber) await ds.suspend()
     }
 
-    /** Takes the lock if that needs no wait. Any fiber may release it. */
-    tryAcquire(): boolean {
+    /** If the lock is free, starts `work` in a fiber that holds it, and has to release it. */
+    tryStart(work: () => Promise<void>): boolean {
         if (this.owner) return false
-        this.owner = ds.Fiber.self()
+        this.owner = work.start()
         return true
+    }
+
+    isWanted(): boolean {
+        return this.waiting.length > 0
     }
 
     /** Takes the lock only when nobody else wants it and the VM has nothing else to do. */

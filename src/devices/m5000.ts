@@ -1,4 +1,5 @@
 // M5000: up to 32 temperature probes, each named by its sensor number wherever it is in the frame.
+import * as ds from "@devicescript/core"
 import { Fault, withLikelyCause } from "../faults"
 import { FIRST_PROBE_AT, M5000Bus, PROBE_BYTES, PROBE_COUNT_AT } from "../protocols/m5000"
 import { Channel, Device, Reading } from "./device"
@@ -62,7 +63,12 @@ export class M5000 extends Device<M5000Bus> {
 
     async poll(): Promise<Reading | Fault> {
         const frame = await this.bus.read(this.address)
-        return typeof frame === "string" ? withLikelyCause(frame) : this.decode(frame)
+        if (typeof frame === "string") return withLikelyCause(frame)
+        // Checking, decoding and publishing 32 probes are each long work. Other buses get a turn.
+        await ds.sleep(1)
+        const reading = this.decodeUnchanged(frame) ?? this.decode(frame)
+        await ds.sleep(1)
+        return reading
     }
 
     decode(frame: Buffer): Reading {
@@ -88,6 +94,27 @@ export class M5000 extends Device<M5000Bus> {
                 frame.getAt(FIRST_PROBE_AT + i * PROBE_BYTES, "i16"),
                 record,
             )
+        }
+        return reading
+    }
+
+    /** Over twice as fast, for a frame whose probes are just those of the records, in order. */
+    private decodeUnchanged(frame: Buffer): Reading | undefined {
+        const records = this.records
+        const count = frame[PROBE_COUNT_AT]
+        if (records[count * RECORD_BYTES + FLAGS_AT] & IN_USE) return undefined
+        // The first pass only compares, because `degrees` changes the records.
+        for (let record = 0; record < count; record++) {
+            const at = record * RECORD_BYTES
+            const sensor = frame.getAt(FIRST_PROBE_AT + record * PROBE_BYTES + 2, "u16")
+            const isPlain = (records[at + FLAGS_AT] & ~WAS_HOT) === IN_USE
+            if (!isPlain || records.getAt(at, "u16") !== sensor) return undefined
+        }
+        const reading: Reading = {}
+        for (let record = 0; record < count; record++) {
+            const at = FIRST_PROBE_AT + record * PROBE_BYTES
+            const key = `probe${frame.getAt(at + 2, "u16")}`
+            reading[key] = this.degrees(frame.getAt(at, "i16"), record)
         }
         return reading
     }

@@ -27,7 +27,8 @@ abstract class M5sModule extends Device<M5sBus> {
             return code
         }
         return {
-            value: code > MAX_CODE ? null : scaleTenBits(Math.min(code, 1023), this.fullScale()),
+            value:
+                code > MAX_CODE ? null : scaleTenBits(code < 1023 ? code : 1023, this.fullScale()),
         }
     }
 

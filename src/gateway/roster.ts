@@ -61,7 +61,9 @@ export class Roster {
             await this.failed(index, result)
             return
         }
-        this.dueAt[index] = Math.max(this.dueAt[index] + this.intervalMs[index], ds.millis())
+        const now = ds.millis()
+        const dueAt = this.dueAt[index] + this.intervalMs[index]
+        this.dueAt[index] = dueAt > now ? dueAt : now
         await this.publish(index, result)
     }
 

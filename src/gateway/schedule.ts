@@ -41,6 +41,8 @@ export class Schedule {
 
     command(index: number, command: Command, fiber?: ds.Fiber): void {
         enqueue(this.commands, index, command, fiber)
+        // What the line is doing now is in the command's way.
+        this.roster.bus.line.urgent = true
         this.wake()
     }
 
@@ -90,11 +92,10 @@ export class Schedule {
             if (nextAt > now) {
                 if (!maySleep) return
                 this.sleeper = ds.Fiber.self()
-                await ds.suspend(nextAt - now)
+                const isWoken = await ds.suspend(nextAt - now)
                 this.sleeper = undefined
-                return
-            }
-            if (devices[next].conversionMs() > 0) return await this.startConversion()
+                if (isWoken || next === NONE || devices[next].conversionMs() > 0) return
+            } else if (devices[next].conversionMs() > 0) return await this.startConversion()
         }
         if (this.hurry) await this.hurry(next)
         else await this.poll(next)

@@ -1,5 +1,5 @@
 // ZDAUTO's M5S one-wire protocol. It is not Dallas 1-Wire, and a line carries one module.
-import { Answer, PulseLine, PulseTiming, ReadSlots } from "../backends/lines"
+import { PulseLine, PulseTiming, ReadSlots } from "../backends/lines"
 import { BAD_CHECK, Fault, NO_PRESENCE } from "../faults"
 import { Bus } from "./bus"
 import { crc8, Crc8Check, Crc8Form } from "./crc8"
@@ -57,9 +57,11 @@ export class M5sBus implements Bus {
 
     async readRegister(register: number): Promise<number | Fault> {
         const request = register === VALUE_REGISTER ? READ_VALUE : Buffer.from([READ | register])
-        if (this.nextAddress !== undefined) this.line.ahead = READ_VALUE
+        const line = this.line
+        if (this.nextAddress !== undefined) line.ahead = READ_VALUE
         for (let tries = 1; ; tries++) {
-            const answer = await this.exchange(RESET_US, request, 3)
+            const answer = await line.resetAndExchange(TIMING, RESET_US, request, 3, READ_SLOTS)
+            if (answer === NO_PRESENCE) this.crc.noteSilence()
             const value = typeof answer === "string" ? answer : this.checkedValue(answer, register)
             this.tally.count(value)
             if (typeof value === "number" || tries === TRIES) return value
@@ -88,24 +90,13 @@ export class M5sBus implements Bus {
         echo: number,
     ): Promise<Fault | undefined> {
         for (let tries = 1; ; tries++) {
-            const answer = await this.exchange(resetUs, request, 1)
+            const answer = await this.line.resetAndExchange(TIMING, resetUs, request, 1, READ_SLOTS)
+            if (answer === NO_PRESENCE) this.crc.noteSilence()
             let fault: Fault | undefined
             if (typeof answer === "string") fault = answer
             else if (answer[0] !== echo) fault = BAD_CHECK
             this.tally.count(fault)
             if (!fault || tries === TRIES) return fault
         }
-    }
-
-    private async exchange(resetUs: number, request: Buffer, length: number): Promise<Answer> {
-        const answer = await this.line.resetAndExchange(
-            TIMING,
-            resetUs,
-            request,
-            length,
-            READ_SLOTS,
-        )
-        if (answer === NO_PRESENCE) this.crc.noteSilence()
-        return answer
     }
 }

@@ -8,13 +8,14 @@ export class EagerPulseLine extends SpiPulseLine {
     readonly queues = true
     ahead?: Buffer
     aheadPeer?: number
+    private readonly next = new EarlyTransfer(this.spi, this)
 
     protected override async repeatAhead(request: Buffer, waveform: Buffer): Promise<void> {
-        const isRepeated = this.ahead === request && !this.restUs
-        this.ahead = this.early = undefined
-        if (!isRepeated) return
-        const next = new EarlyTransfer(request, waveform, Buffer.alloc(waveform.length), 0, 0)
-        this.early = await this.spi.playEarly(this, next)
+        const isRepeated = this.ahead === request
+        this.ahead = undefined
+        this.early = isRepeated
+            ? await this.next.start(request, waveform, waveform.length)
+            : undefined
     }
 
     protected override async listenAhead(
@@ -22,16 +23,15 @@ export class EagerPulseLine extends SpiPulseLine {
         lengthOf: LengthOf,
         peer: number,
     ): Promise<void> {
-        const { ahead, early } = this
+        const { ahead, next, restUs } = this
         const restMs = this.restMs()
         this.quietAt = ds.millis() + restMs
         this.ahead = this.early = undefined
         if (!ahead) return
         // No fiber could start a transfer on time while the VM decodes, so the rest is played.
-        const lead = ((((this.restUs ?? 0) * this.rate) / 8e6) | 0) + 1
-        const waveform = early?.request === ahead ? early.waveform : this.waveformOf(timing, ahead)
-        const capture = Buffer.alloc(lead + lengthOf(waveform, this.aheadPeer ?? peer))
-        const next = new EarlyTransfer(ahead, waveform, capture, lead, restMs)
-        this.early = await this.spi.playEarly(this, next)
+        next.lead = ((((restUs ?? 0) * this.rate) / 8e6) | 0) + 1
+        next.restMs = restMs
+        const waveform = next.request === ahead ? next.waveform : this.waveformOf(timing, ahead)
+        this.early = await next.start(ahead, waveform, lengthOf(waveform, this.aheadPeer ?? peer))
     }
 }

@@ -10,6 +10,7 @@ export class EagerSerialLine extends SpiSerialLine {
     readonly queues = true
     ahead?: Buffer
     aheadLength?: number
+    private readonly next = new EarlyTransfer(this.spi, this)
     /** What the silence after a frame looks like, in hex, which the VM compares natively. */
     private silence = ""
 
@@ -19,24 +20,18 @@ export class EagerSerialLine extends SpiSerialLine {
         answerLength: number,
         peer: number,
     ): Promise<void> {
-        const { ahead, early, bytesPerCharacter, silenceBytes } = this
+        const { ahead, next, bytesPerCharacter, silenceBytes } = this
         const characters = this.aheadLength ?? answerLength
         this.ahead = this.aheadLength = this.early = undefined
         if (!ahead || !this.hasAnswered(capture, requestEnd)) return
         // Up to a character of the silence that was seen may have been the last byte's ones.
-        const lead = (bytesPerCharacter | 0) + 1
-        const waveform = early?.request === ahead ? early.waveform : this.waveformOf(ahead, peer)
+        next.lead = (bytesPerCharacter | 0) + 1
+        const waveform = next.request === ahead ? next.waveform : this.waveformOf(ahead, peer)
         const onTime = (waveform.getAt(0, "u16") >> 3) + Math.ceil(characters * bytesPerCharacter)
-        const length = lead + onTime + silenceBytes + allowance(this, peer)
+        const length = onTime + silenceBytes + allowance(this, peer)
         if (length > LONGEST_EARLY_BYTES) return
-        const next = new EarlyTransfer(
-            ahead,
-            waveform,
-            Buffer.alloc(length),
-            lead,
-            this.options.timeoutMs,
-        )
-        this.early = await this.spi.playEarly(this, next)
+        next.restMs = this.options.timeoutMs
+        this.early = await next.start(ahead, waveform, length)
     }
 
     /** Whether something came after the request, and the silence after it is over too. */

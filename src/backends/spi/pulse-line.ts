@@ -78,12 +78,13 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
         }
         const capture = early ? early.capture : Buffer.alloc(waveform.length)
         if (!early) await this.play(waveform, capture)
-        if (this.repeatAhead) await this.repeatAhead(request, waveform)
+        const repeatAhead = this.repeatAhead
+        if (repeatAhead) await repeatAhead(request, waveform)
 
         const fault = this.wiringFault(capture, this.firstPulseAt, true)
         if (fault) return fault
         const released = LEAD_IN + ((resetUs * perUs + 0.5) | 0)
-        const presence = nextEdge(capture, released + Math.ceil(RISE_US * perUs), this.high)
+        const presence = nextEdge(capture, released + ((RISE_US * perUs) | 0) + 1, this.high)
         if (presence < 0 || presence >= released + ((timing.presence * perUs + 0.5) | 0))
             return NO_PRESENCE
         if (!slots) return Buffer.alloc(0)
@@ -120,7 +121,8 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
         if (lock) await lock.acquire(this.urgent)
         try {
             if (!early) await this.play(waveform, capture)
-            if (this.listenAhead) await this.listenAhead(timing, lengthOf, peer)
+            const listenAhead = this.listenAhead
+            if (listenAhead) await listenAhead(timing, lengthOf, peer)
             answer =
                 this.wiringFault(capture, start + this.firstPulseAt, true) ??
                 decodePulseWidths(capture, requestEnd, perUs, this.high, answerLength, widths)

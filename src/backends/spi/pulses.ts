@@ -1,7 +1,7 @@
 // One-wire slots as samples. `perUs` is the sample rate in samples a microsecond.
 import { BAD_ANSWER, Fault, NO_ANSWER } from "../../faults"
 import { PulseTiming, PulseWidths, ReadSlots } from "../lines"
-import { Decoded, LEADING_ZEROS } from "./capture"
+import { Decoded, LATER_ZEROS, LEADING_ZEROS } from "./capture"
 import { allocSamples, LEAD_IN, pullLow, Waveform } from "./waveform"
 
 /** How far past the expected number pulses are still counted, for the fault's wording. */
@@ -63,18 +63,22 @@ export function decodeReadSlots(
     const step = slotBytes(slots, perUs)
     const first = from + ((slots.sampleAt * perUs) | 0)
     const mask = 0x80 >> (first & 7)
-    for (let i = 0, at = first >> 3; i < length; i++, at += 8 * step) {
+    const two = 2 * step
+    const three = 3 * step
+    for (let i = 0, at = first >> 3; i < length; i++) {
         // As a loop, this takes the VM twice as long.
+        const half = at + 2 * two
         const bits =
             (capture[at] & mask) |
             ((capture[at + step] & mask) << 1) |
-            ((capture[at + 2 * step] & mask) << 2) |
-            ((capture[at + 3 * step] & mask) << 3) |
-            ((capture[at + 4 * step] & mask) << 4) |
-            ((capture[at + 5 * step] & mask) << 5) |
-            ((capture[at + 6 * step] & mask) << 6) |
-            ((capture[at + 7 * step] & mask) << 7)
+            ((capture[at + two] & mask) << 2) |
+            ((capture[at + three] & mask) << 3) |
+            ((capture[half] & mask) << 4) |
+            ((capture[half + step] & mask) << 5) |
+            ((capture[half + two] & mask) << 6) |
+            ((capture[half + three] & mask) << 7)
         bytes[i] = (bits >> (~first & 7)) ^ high ^ 0xff
+        at = half + 2 * two
     }
     return bytes
 }
@@ -96,31 +100,32 @@ export function decodePulseWidths(
     const size = capture.length
     const low = high ^ 0xff
     let count = 0
-    let end = from
     let misshapen = false
-    // This is `nextEdge` twice a pulse, without the calls, which would double the time.
+    // This is `nextEdge` twice a pulse, without the calls, which would double the time. `lows` and
+    // `highs` are the samples of that level in the byte at `index`, after the last edge.
     let index = from >> 3
     let lows = (capture[index] ^ high) & (0xff >> (from & 7))
-    while (count < expected + EXTRA_PULSES && index < size) {
+    let highs = 0xff
+    let lastIndex = index
+    for (let bit = 0x100; bit === 0x100 && count < expected + EXTRA_PULSES;) {
         let byte = 0
-        let bit = 1
-        for (; bit < 0x100; bit <<= 1) {
+        for (bit = 1; bit < 0x100; bit <<= 1) {
             if (!lows) {
+                lastIndex = index
                 index++
                 while (capture[index] === high) index++
                 if (index >= size) break
                 lows = capture[index] ^ high
             }
-            const fall = (index << 3) + LEADING_ZEROS[lows]
-            let highs = lows ^ (0xff >> (fall & 7))
+            let width = -LEADING_ZEROS[lows]
+            highs = LATER_ZEROS[lows]
             if (!highs) {
                 index++
-                while (capture[index] === low) index++
+                for (width += 8; capture[index] === low; index++) width += 8
                 highs = capture[index] ^ low
             }
-            end = (index << 3) + LEADING_ZEROS[highs]
-            lows = highs ^ (0xff >> (end & 7))
-            const width = end - fall
+            width += LEADING_ZEROS[highs]
+            lows = LATER_ZEROS[highs]
             if (width > longestOne) {
                 if (width > longest) misshapen = true
             } else if (width < shortest) misshapen = true
@@ -129,8 +134,9 @@ export function decodePulseWidths(
         if (count < expected) bytes[count >> 3] = byte
         count += bit < 0x100 ? 7 - LEADING_ZEROS[bit] : 8
     }
-    if (end >= size << 3) return BAD_ANSWER
+    const end = (lastIndex << 3) + LEADING_ZEROS[highs]
     if (count === 0) return NO_ANSWER
+    if (lastIndex >= size) return BAD_ANSWER
     if (count !== expected) return `the answer has ${count} pulses, not ${expected}`
     return misshapen ? "the answer has a pulse of no valid width" : { bytes, end }
 }

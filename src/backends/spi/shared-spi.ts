@@ -1,7 +1,6 @@
 import * as ds from "@devicescript/core"
 import { Lock } from "../../lock"
 import { CapturePool } from "./capture-pool"
-import { EarlyTransfer } from "./early-transfer"
 import { MAX_TRANSFER_BYTES, SpiHardware, Wiring } from "./hardware"
 import { longTransferBytes, measureSampleRate } from "./sample-rate"
 import { LEAD_IN_BYTES } from "./waveform"
@@ -29,7 +28,7 @@ export class SharedSpi {
     /** Made by the first serial line, so that a site without RS485 does not pay for it. */
     pool?: CapturePool
 
-    private readonly lock = new Lock()
+    readonly lock = new Lock()
     private readonly rates: Record<number, number> = {}
     private connected?: SpiUser
     private idleCapture?: Buffer
@@ -75,14 +74,6 @@ export class SharedSpi {
         }
     }
 
-    /** Starts `early` and returns it, unless another line needs the SPI. */
-    async playEarly(user: SpiUser, early: EarlyTransfer): Promise<EarlyTransfer | undefined> {
-        if (!this.lock.tryAcquire()) return undefined
-        this.runEarly.start(user, early, ds.Fiber.self())
-        await ds.suspend()
-        return early
-    }
-
     /** Whether a line is high between transfers, where no capture can show it. */
     async restsHigh(user: SpiUser): Promise<boolean> {
         const { drive, sense, invertSense } = user.wiring
@@ -113,27 +104,13 @@ export class SharedSpi {
         }
     }
 
-    private async runEarly(user: SpiUser, early: EarlyTransfer, starter: ds.Fiber): Promise<void> {
-        starter.resume(true)
-        try {
-            await this.transfer(user, early.waveform, early.capture, early.lead)
-        } catch {
-            // The exchange is then made afresh, in a fiber that can report the error.
-            early.request = undefined
-        }
-        early.end()
-        await this.lock.release()
-    }
-
-    // One buffer serves both ways: each byte has gone out by the time its place is written.
-    private async transfer(
-        user: SpiUser,
-        waveform: Buffer,
-        capture: Buffer,
-        lead = 0,
-    ): Promise<void> {
+    /**
+     * Only for the holder of the lock. One buffer serves both ways: each byte has gone out by the
+     * time its place is written.
+     */
+    async transfer(user: SpiUser, waveform: Buffer, capture: Buffer, lead = 0): Promise<void> {
         if (user !== this.connected) this.connect(user)
-        capture.fillAt(0, capture.length, user.idleDrive)
+        capture.fillAt(0, MAX_TRANSFER_BYTES, user.idleDrive)
         capture.blitAt(lead + LEAD_IN_BYTES, waveform, LEAD_IN_BYTES, MAX_TRANSFER_BYTES)
         await this.hardware.transfer(capture, capture)
     }

@@ -9,6 +9,7 @@ import { quote } from "./payloads"
 const ONLINE = ""
 /** Probes that come and go must not grow a device's list for ever. */
 const MOST_KEYS = 128
+const FEW = 16
 
 /**
  * Store and forward. Every change is recorded, connected or not, because a dead link shows only
@@ -21,7 +22,12 @@ export function startBacklog(gateway: Gateway, mqtt: MqttOutput, capacity: numbe
     const ring = Buffer.alloc(capacity * CHANGE_BYTES)
     const devices = gateway.devices()
     const lastValues: Partial<Reading>[] = devices.map(() => ({ [ONLINE]: null }))
+    // Searching a long list takes the VM as long as recording a change.
+    const numbers: Record<string, number> | undefined = devices.length > FEW ? {} : undefined
+    for (let i = 0; numbers && i < devices.length; i++) numbers[devices[i].name] = i
     let lost = 0
+    /** Where in the ring the next change goes. */
+    let place = 0
 
     // Numbers of changes. Those from `sent` up to `owed` are to be forwarded.
     let next = 0
@@ -46,7 +52,7 @@ export function startBacklog(gateway: Gateway, mqtt: MqttOutput, capacity: numbe
     }
 
     async function reading(device: Device, values: Reading): Promise<void> {
-        const number = devices.indexOf(device)
+        const number = numbers?.[device.name] ?? devices.indexOf(device)
         const last = lastValues[number]
         const keys = Object.keys(last)
         const count = keys.length
@@ -55,7 +61,8 @@ export function startBacklog(gateway: Gateway, mqtt: MqttOutput, capacity: numbe
             const value = values[key]
             if (value === undefined || value === last[key]) continue
             last[key] = value
-            putChange(ring, next++, number, channel, value)
+            place = putChange(ring, place, number, channel, value)
+            next++
         }
         if (!mqtt.connected) owed = next
         else if (sent < owed) await forward()

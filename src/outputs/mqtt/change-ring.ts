@@ -20,20 +20,21 @@ function placeOf(ring: Buffer, change: number): number {
     return offset - Math.floor(offset / ring.length) * ring.length
 }
 
+/** `at` is what the call for the change before returned, or zero for the first. */
 export function putChange(
     ring: Buffer,
-    change: number,
+    at: number,
     device: number,
     channel: number,
     value: Value,
-): void {
-    const at = placeOf(ring, change)
+): number {
     ring.setAt(at, "u32", ds.millis())
     ring[at + DEVICE_AT] = device
     ring[at + CHANNEL_AT] = channel
     // What is not a number goes as a number that no reading has.
-    const number = value === "ON" ? Infinity : value === "OFF" ? -Infinity : (value ?? NaN)
-    ring.setAt(at + VALUE_AT, "f64", number)
+    if (typeof value !== "number") value = value ? (value === "ON" ? Infinity : -Infinity) : NaN
+    ring.setAt(at + VALUE_AT, "f64", value)
+    return at + CHANGE_BYTES < ring.length ? at + CHANGE_BYTES : 0
 }
 
 export function getChange(ring: Buffer, change: number): Change {
