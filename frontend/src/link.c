@@ -15,11 +15,10 @@ static u32 crc_step(u32 crc, u32 word) {
     return quotient ^ quotient << 2 ^ quotient << 6 ^ quotient << 7;
 }
 
-// The header comes last, so that a request that is sent again costs the gateway one step.
 static u32 frame_crc(const u32 *frame, u32 check_at) {
     u32 crc = ~0u;
-    for (u32 at = 1; at < check_at; at++) crc = crc_step(crc, frame[at]);
-    return crc_step(crc, frame[0]);
+    for (u32 at = 0; at < check_at; at++) crc = crc_step(crc, frame[at]);
+    return crc;
 }
 
 static void set_up(bool up) {
@@ -42,8 +41,8 @@ bool link_receive(const u32 *frame) {
     heard_at = now_us();
     if (!is_up) set_up(true);
 
-    const u8 *payload = (const u8 *)&frame[1];
-    u32 id = frame[0] >> 16;
+    const u8 *payload = (const u8 *)frame + PAYLOAD_AT;
+    u32 id = frame[check_at - 1] >> 16;
     u32 index = id >> SEQUENCE_BITS;
     if (payload[0] == KEEP_ALIVE || index >= LINES) return true;
     if (payload[0] == OPEN) line_open(&lines[index], id, payload, length);
@@ -52,11 +51,12 @@ bool link_receive(const u32 *frame) {
 }
 
 void link_send(u32 id, const u8 *payload, u32 length) {
-    u32 frame[(HEADER_BYTES + MAX_PAYLOAD + CHECK_BYTES) / 4];
+    u32 frame[(MAX_PAYLOAD + OVERHEAD_BYTES) / 4];
     u32 check_at = frame_bytes(length) / 4 - 1;
-    frame[0] = SYNC | length << 8 | id << 16;
-    frame[check_at - 1] = 0;
-    for (u32 i = 0; i < length; i++) ((u8 *)&frame[1])[i] = payload[i];
+    frame[check_at - 2] = 0;
+    frame[check_at - 1] = id << 16;
+    frame[0] = SYNC | length << 8;
+    for (u32 i = 0; i < length; i++) ((u8 *)frame)[PAYLOAD_AT + i] = payload[i];
     frame[check_at] = frame_crc(frame, check_at);
     port_send((const u8 *)frame, frame_bytes(length));
 }

@@ -4,7 +4,8 @@
 
 #define LINK_VERSION 1
 
-enum { SYNC = 0xa5, HEADER_BYTES = 4, CHECK_BYTES = 4, MAX_PAYLOAD = 252, MAX_COMMAND = 72 };
+// A frame is the sync byte, the length, the payload, padding, the id, and the CRC.
+enum { SYNC = 0xa5, PAYLOAD_AT = 2, OVERHEAD_BYTES = 8, MAX_PAYLOAD = 252, MAX_COMMAND = 72 };
 
 // A reply's payload is its outcome, a detail of 16 bits, and then its data.
 enum { DETAIL_AT = 1, DATA_AT = 3, MAX_DATA = MAX_PAYLOAD - DATA_AT };
@@ -46,9 +47,7 @@ enum outcome {
     NEVER_QUIET,
 };
 
-static inline u32 frame_bytes(u32 payload) {
-    return HEADER_BYTES + ((payload + 3) & ~3u) + CHECK_BYTES;
-}
+static inline u32 frame_bytes(u32 payload) { return (payload + OVERHEAD_BYTES + 3) & ~3u; }
 
 static inline u32 read_u16(const u8 *bytes) { return bytes[0] | (u32)bytes[1] << 8; }
 

@@ -71,7 +71,7 @@ static u32 parse(u32 received) {
             u32 size = frame_bytes(length);
             if (length <= MAX_COMMAND) {
                 if (have < size) return size - have;
-                u32 frame[(HEADER_BYTES + MAX_COMMAND + CHECK_BYTES) / 4];
+                u32 frame[(MAX_COMMAND + OVERHEAD_BYTES) / 4];
                 u8 *bytes = (u8 *)frame;
                 for (u32 i = 0; i < size; i++) bytes[i] = incoming[(parsed + i) & RING_MASK];
                 if (link_receive(frame)) {

@@ -7,9 +7,8 @@ export const OUTCOMES = `done opened wrongVersion pending refused poweredUp watc
     neverQuiet`.split(/\s+/)
 
 /** By long division, a bit at a time. */
-function crc(body) {
+function crc(words) {
     let remainder = ~0
-    const words = Buffer.concat([body.subarray(4), body.subarray(0, 4)])
     for (let at = 0; at < words.length; at += 4) {
         remainder ^= words.readInt32LE(at)
         for (let bit = 0; bit < 32; bit++) remainder = (remainder << 1) ^ (remainder < 0 ? 0xc5 : 0)
@@ -21,7 +20,8 @@ export const u16 = value => [value & 0xff, value >> 8]
 
 export function encodeFrame(id, payload) {
     const frame = Buffer.alloc(8 + 4 * Math.ceil(payload.length / 4))
-    frame.set([0xa5, payload.length, ...u16(id), ...payload])
+    frame.set([0xa5, payload.length, ...payload])
+    frame.writeUInt16LE(id, frame.length - 6)
     frame.writeInt32LE(crc(frame.subarray(0, -4)), frame.length - 4)
     return frame
 }
@@ -31,9 +31,10 @@ export function decodeFrames(stream) {
     const bytes = Buffer.from(stream)
     const frames = []
     for (let at = bytes.indexOf(0xa5); at >= 0; at = bytes.indexOf(0xa5, at + 1)) {
-        if (at + 8 > bytes.length) break
-        const id = bytes.readUInt16LE(at + 2)
-        const payload = [...bytes.subarray(at + 4, at + 4 + bytes[at + 1])]
+        const end = at + 8 + 4 * Math.ceil(bytes[at + 1] / 4)
+        if (!(end <= bytes.length)) continue
+        const id = bytes.readUInt16LE(end - 6)
+        const payload = [...bytes.subarray(at + 2, at + 2 + bytes[at + 1])]
         const frame = encodeFrame(id, payload)
         if (!frame.equals(bytes.subarray(at, at + frame.length))) continue
         frames.push({ at, id, payload })

@@ -3,12 +3,11 @@ export const LINK_VERSION = 1
 
 export const SYNC = 0xa5
 export const LENGTH_AT = 1
-export const ID_AT = 2
-export const PAYLOAD_AT = 4
+export const PAYLOAD_AT = 2
 /** As long as a length byte can claim. */
 export const LONGEST_FRAME = 264
 
-// An id is a line's number above a sequence number.
+// A frame ends with its id and its CRC. An id is a line's number above a sequence number.
 export const SEQUENCE_BITS = 13
 export const SEQUENCE_MASK = 0x1fff
 
@@ -23,7 +22,7 @@ export const EDGES = 6
 export const REPLACES = 0x80
 
 /** Needs no reply. The front end releases its lines after three seconds without a frame. */
-export const KEEP_ALIVE = hex`a5 01 00 00  00 00 00 00  8d 78 14 00`
+export const KEEP_ALIVE = hex`a5 01 00 00  00 00 00 00  89 cf 67 00`
 
 /**
  * Carries a CRC-32 on over the words from `from` up to `to`. Its polynomial, x^32 + x^7 + x^6 +

@@ -1,8 +1,9 @@
 import * as ds from "@devicescript/core"
 import { startLoop } from "../../fibers"
-import { KEEP_ALIVE, LONGEST_FRAME, SYNC } from "./frames"
+import { Line } from "../lines"
+import { crc32, KEEP_ALIVE, LONGEST_FRAME, SYNC } from "./frames"
 import { Job } from "./job"
-import { deliverReplies, Mailbox } from "./replies"
+import { deliverReplies } from "./replies"
 
 /** 16 µs a byte: slow enough for loose wires, and a short transfer is a long enough wait. */
 const LINK_HZ = 500000
@@ -34,8 +35,10 @@ export class FrontendLink {
     transfers = 0
     sleeper?: ds.Fiber = undefined
     readonly outbox = Buffer.alloc(LONG_BYTES)
-    /** By the front end's numbers for its lines. */
-    readonly mailboxes: Mailbox[] = []
+    /** The line that was last urgent. */
+    hurried?: Line = undefined
+    /** Two for each of the front end's lines: one for even ids, then one for odd ids. */
+    readonly jobs: Job[] = []
 
     constructor(hardware: LinkHardware, options: LinkOptions) {
         const self = this
@@ -50,12 +53,16 @@ export function wakeLink(link: FrontendLink): void {
 }
 
 /** A frame that finds no room is dropped, and its line sends it again. */
-export function sendFrame(link: FrontendLink, job: Job): void {
+export function sendJob(link: FrontendLink, job: Job, id: number): void {
+    const { frame, checkAt } = job
     const from = link.filled
-    const length = job.checkAt + 4
-    if (from + length > LONG_BYTES) return
-    link.outbox.blitAt(from, job.frame, 0, length)
-    link.filled = from + length
+    const to = from + checkAt + 4
+    job.id = id
+    if (to > LONG_BYTES) return
+    frame.setAt(checkAt - 2, "u16", id)
+    frame.setAt(checkAt, "i32", crc32(job.crcBeforeId, frame, checkAt - 4, checkAt))
+    link.outbox.blitAt(from, frame, 0, LONG_BYTES)
+    link.filled = to
     if (link.sleeper) wakeLink(link)
 }
 
@@ -102,7 +109,7 @@ async function clockLink(
         const length = buffer.length
         const end = kept + length
         if (kept) inbox.blitAt(kept, buffer, 0, length)
-        at = deliverReplies(link.mailboxes, kept ? inbox : buffer, at, end)
+        at = deliverReplies(link.jobs, kept ? inbox : buffer, at, end)
         if (at < end && at >= kept) inbox.blitAt(0, buffer, at - kept, length)
         kept = end - at
         // A line that was woken goes first, so that its next request is in the next transfer.

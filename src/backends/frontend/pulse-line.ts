@@ -31,8 +31,8 @@ function sendProfile(queue: Queue, profile: Profile): void {
 export class FrontendPulseLine implements PulseLine {
     private readonly queue: Queue
     private readonly profile: Profile
-    ahead?: Buffer
-    aheadLength?: number
+    ahead?: Buffer = undefined
+    aheadLength?: number = undefined
     restUs = 0
     readonly queues = true
     urgent = false
@@ -44,7 +44,10 @@ export class FrontendPulseLine implements PulseLine {
     }
 
     async selfTest(resetUs: number): Promise<Fault | undefined> {
-        const answer = await perform(this.queue, TEST | (resetUs << 16), NOTHING, AFTER_TEST_US)
+        const restUs = this.restUs
+        this.restUs = AFTER_TEST_US
+        const answer = await perform(this, this.queue, TEST | (resetUs << 16), NOTHING)
+        this.restUs = restUs
         return typeof answer === "string" ? answer : undefined
     }
 
@@ -55,17 +58,13 @@ export class FrontendPulseLine implements PulseLine {
         answerLength: number,
         slots?: ReadSlots,
     ): Promise<Answer> {
-        const { queue, profile, ahead } = this
+        const { queue, profile } = this
         if (timing !== profile.timing || (slots && slots !== profile.slots)) {
             profile.timing = timing
             profile.slots = slots
             sendProfile(queue, profile)
         }
-        const form = CLOCKED | (resetUs << 16)
-        const aheadForm = form | ((this.aheadLength ?? answerLength) << 8)
-        this.ahead = this.aheadLength = undefined
-        const ownForm = form | (answerLength << 8)
-        return await perform(queue, ownForm, request, this.restUs, ahead, aheadForm)
+        return await perform(this, queue, CLOCKED | (answerLength << 8) | (resetUs << 16), request)
     }
 
     async sendAndListen(
@@ -74,21 +73,18 @@ export class FrontendPulseLine implements PulseLine {
         answerLength: number,
         widths: PulseWidths,
     ): Promise<Answer> {
-        const { queue, profile, ahead } = this
+        const { queue, profile } = this
         if (timing !== profile.timing || widths !== profile.widths) {
             profile.timing = timing
             profile.widths = widths
             sendProfile(queue, profile)
         }
-        const aheadForm = LISTEN | ((this.aheadLength ?? answerLength) << 8)
-        this.ahead = this.aheadLength = undefined
-        const form = LISTEN | (answerLength << 8)
-        return await perform(queue, form, request, this.restUs, ahead, aheadForm)
+        return await perform(this, queue, LISTEN | (answerLength << 8), request)
     }
 
     /** The first 124 edges of the line's last exchange, a fall first, in µs from its start. */
     async edges(): Promise<number[] | Fault> {
-        const bytes = await perform(this.queue, EDGES, NOTHING, this.restUs)
+        const bytes = await perform(this, this.queue, EDGES, NOTHING)
         if (typeof bytes === "string") return bytes
         const times: number[] = []
         for (let at = 0; at < bytes.length; at += 2) times.push(bytes.getAt(at, "u16"))

@@ -1,6 +1,5 @@
 import * as ds from "@devicescript/core"
 import { Fault } from "../../faults"
-import { sleepUntil } from "../../time"
 import { Answer, SerialLine } from "../lines"
 import { SERIAL, TEST } from "./frames"
 import { FrontendLink } from "./link"
@@ -9,8 +8,6 @@ import { perform, Queue } from "./queue"
 import { claimLine, FrontendWiring, setUpLine } from "./wiring"
 
 const FIRST_SERIAL_LINE = 4
-/** The front end times the end of a long rest. Until then, the link need not be clocked. */
-const HANDOVER_MS = 60
 const RESTS_LOW =
     "the line is stuck low or inverted: check its bias, and that A and B are not swapped"
 
@@ -23,8 +20,8 @@ export interface FrontendSerialOptions {
 /** An RS485 line on the front end's UART that has its pins. */
 export class FrontendSerialLine implements SerialLine {
     private readonly queue: Queue
-    ahead?: Buffer
-    aheadLength?: number
+    ahead?: Buffer = undefined
+    aheadLength?: number = undefined
     restUs = 0
     sentAt = -Infinity
     readonly queues = true
@@ -39,19 +36,19 @@ export class FrontendSerialLine implements SerialLine {
 
     // Nothing is sent: to an M5000, any character would be a request.
     async selfTest(): Promise<Fault | undefined> {
-        const answer = await perform(this.queue, TEST, hex``, 0)
+        const restUs = this.restUs
+        this.restUs = 0
+        const answer = await perform(this, this.queue, TEST, hex``)
+        this.restUs = restUs
         if (typeof answer !== "string") return undefined
-        return this.queue.job.outcome === STUCK_LOW ? RESTS_LOW : answer
+        return this.queue.last.outcome === STUCK_LOW ? RESTS_LOW : answer
     }
 
     async exchange(request: Buffer, answerLength: number): Promise<Answer> {
-        const { queue, ahead, restUs } = this
-        const aheadForm = SERIAL | ((this.aheadLength ?? answerLength) << 8)
-        this.ahead = this.aheadLength = undefined
-        if (restUs) await sleepUntil(this.sentAt + Math.idiv(restUs, 1000) - HANDOVER_MS)
-        const form = SERIAL | (answerLength << 8)
-        const answer = await perform(queue, form, request, restUs, ahead, aheadForm)
-        this.sentAt = ds.millis() - queue.job.detail
+        const queue = this.queue
+        const answer = await perform(this, queue, SERIAL | (answerLength << 8), request)
+        const job = queue.last
+        this.sentAt = ds.millis() - (job.outcome === undefined ? 0 : job.detail)
         return answer
     }
 }

@@ -1,4 +1,5 @@
 import { allocFrame, LINK_VERSION, OPEN, PAYLOAD_AT, SEQUENCE_BITS } from "./frames"
+import { Job } from "./job"
 import { FrontendLink } from "./link"
 import { Queue } from "./queue"
 
@@ -21,12 +22,13 @@ const SETTINGS_AT = 6
 
 /** Takes the first line from `first` to `last` that is free. */
 export function claimLine(link: FrontendLink, first: number, last: number): Queue {
+    const jobs = link.jobs
     let line = first
-    while (link.mailboxes[line]) line++
+    while (jobs[2 * line]) line++
     if (line > last) throw new Error("the front end has four one-wire lines, and one on each UART")
-    const queue = new Queue(link, line << SEQUENCE_BITS)
-    link.mailboxes[line] = queue
-    return queue
+    const even = (jobs[2 * line] = { id: -1 } as Job)
+    const odd = (jobs[2 * line + 1] = { id: -1 } as Job)
+    return { link, lastId: line << SEQUENCE_BITS, ahead: undefined, even, odd } as Queue
 }
 
 /** Has the line opened with these settings before its next job. */

@@ -95,6 +95,18 @@ describe("a gateway with a front end", () => {
         expect(modbus.requests.some(during) && m5s.requests.some(during)).toBe(true)
     })
 
+    it("goes on polling the other buses through a flood of relay commands", async () => {
+        const rig = await start()
+        await rig.untilOnline()
+        const before = rig.on("tanks").length
+        for (let i = 0; i < 100; i++) {
+            await rig.set("pumps", { relay0: i % 2 ? "OFF" : "ON" })
+            await rig.advance(20)
+        }
+        expect(rig.on("pumps").length).toBeGreaterThan(20)
+        expect(rig.on("tanks").length - before).toBeGreaterThanOrEqual(9)
+    })
+
     it("keeps a transfer in flight on an RP2040, for its runtime's sake", async () => {
         const rig = await start()
         await rig.untilOnline()
