@@ -31,12 +31,12 @@ describe("ITU", () => {
         expect(Math.min(...gaps(sent.requests))).toBeGreaterThan(10 + 2.8)
     })
 
-    it("leaves 5 ms between an answer and the next request", async () => {
+    it("leaves the manual's 4.5 ms between an answer and the next request", async () => {
         const { call, wire, sent } = await openBench(BUSES.itu)
         for (let i = 0; i < 10; i++) {
             await call("read", 3, 0x05)
             const { at } = sent.requests.at(-1)
-            expect(wire.isPulled(at - 5000, at)).toBe(false)
+            expect(wire.isPulled(at - 4500, at)).toBe(false)
         }
         expect(sent.requests).toHaveLength(10)
     })
