@@ -10,15 +10,26 @@ export const ITU_MODULES = 32
 export const RELAYS = "relays"
 
 const BACK_TO_BACK = "0ms"
+/** For the S3100 and the M5S. Every reading of the others is published. */
+const publishEvery = "100ms"
 
 function s3100(interval: string): object {
     const channels = Array.from({ length: 8 }, (_, i) => [`ch${i + 1}`, { unit: "0-10V" }])
-    const tanks = { model: "S3100", address: 18, interval, simulate: Object.fromEntries(channels) }
+    const tanks = {
+        model: "S3100",
+        address: 18,
+        interval,
+        publishEvery,
+        simulate: Object.fromEntries(channels),
+    }
     return { protocol: "modbus", baud: MODBUS_BAUD, devices: { tanks } }
 }
 
 function m5s(interval: string): object {
-    return { protocol: "m5s", devices: { sump: { model: "M5S-AIV03010C4", interval } } }
+    return {
+        protocol: "m5s",
+        devices: { sump: { model: "M5S-AIV03010C4", interval, publishEvery } },
+    }
 }
 
 function itu(sensors: number, others: object = {}): object {

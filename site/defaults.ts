@@ -63,11 +63,12 @@ export function applyDefaults(
             serial: serialSettings(board, bus, hasFrontend),
             crc: bus.crc === "auto" ? undefined : bus.crc,
             devices: inFileOrder(["buses", name, "devices"], bus.devices).map(
-                ([name, { interval, simulate, ...device }]) => ({
+                ([name, { interval, publishEvery, simulate, ...device }]) => ({
                     name,
                     ...device,
                     ...(device.driver && { driver: resolve(folder, device.driver) }),
                     intervalMs: interval ?? DEFAULT_INTERVAL_MS,
+                    ...(publishEvery && { publishEveryMs: publishEvery }),
                     simulate: simulate ?? {},
                 }),
             ),

@@ -2,7 +2,7 @@
 import { basename } from "node:path"
 import { compile, type Program } from "../toolchain/compile.js"
 import type { BrokerAddress } from "./broker-url.js"
-import { isBusy, isFast, PUBLISH_PERIOD_MS } from "./busy-bus.js"
+import { isBusy, isFast } from "./busy-bus.js"
 import { channelSettings } from "./channel-settings.js"
 import { backendOf, lineOf } from "./entry-backend.js"
 import { addOutputs } from "./entry-outputs.js"
@@ -55,7 +55,7 @@ function addBus(source: Source, site: Site, bus: SiteBus, variable: string): voi
     const line = lineOf(source, site, bus)
     const settings = crc ? [literal(crc)] : []
     const made =
-        protocol === "modbus" && bus.devices.some(isFast)
+        protocol === "modbus" && isFast(bus)
             ? source.construct("protocols/eager-modbus", "EagerModbusBus", line)
             : source.construct(`protocols/${protocol}`, BUS_CLASSES[protocol], line, ...settings)
     source.add(`const ${variable} = ${made}`)
@@ -65,7 +65,7 @@ function addBus(source: Source, site: Site, bus: SiteBus, variable: string): voi
 }
 
 function addDevice(source: Source, device: SiteDevice, bus: string): void {
-    const { model, name, address, intervalMs, unit } = device
+    const { model, name, address, intervalMs, publishEveryMs, unit } = device
     const options = literal({ name, address, unit })
     const { driver } = MODELS[model]
     let made = driver
@@ -75,8 +75,8 @@ function addDevice(source: Source, device: SiteDevice, bus: string): void {
     if (settings.length > 0) {
         made = source.construct("channels/conditioned", "Conditioned", made, literal(settings))
     }
-    if (isFast(device))
-        made = source.call("gateway/thin-out", "thinOut", made, literal(PUBLISH_PERIOD_MS))
+    if (publishEveryMs)
+        made = source.call("gateway/thin-out", "thinOut", made, literal(publishEveryMs))
     source.add(`gateway.addDevice(${made}, ${literal(intervalMs)})`)
 }
 

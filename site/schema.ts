@@ -34,6 +34,11 @@ const device = variants(
         group({
             model: z.literal(model),
             interval: duration("0ms", "24h").optional().describe("Between polls. Default: 1s"),
+            publishEvery: duration("10ms", "1h")
+                .optional()
+                .describe(
+                    "Publish only the first reading of each period this long. Default: every poll",
+                ),
             ...keys,
             channels: channelsSchema,
         }),
@@ -41,6 +46,7 @@ const device = variants(
 ) as z.ZodType<
     Pick<SiteDevice, "model" | "address" | "unit" | "driver" | "channels"> & {
         interval?: number
+        publishEvery?: number
         simulate?: SiteDevice["simulate"]
     }
 >

@@ -78,6 +78,8 @@ export interface SiteDevice {
     model: ModelName
     address?: number
     intervalMs: number
+    /** Undefined when every good poll is published. */
+    publishEveryMs?: number
     unit?: "V" | "mA"
     /** The file with a custom model's class, by absolute path. */
     driver?: string

@@ -7,6 +7,8 @@ const LONG_TRANSFER_MS = 100
 const LONGEST_BYTES = 1600
 // The clock ticks in ms, so one tick is about 0.3 % of this run.
 const LONG_RUN_MS = 380
+const LONGEST_CALL_MS = 1
+const TRIES = 10
 
 /** About how long the buffer for `measureSampleRate` should be. */
 export function longTransferBytes(hz: number): number {
@@ -26,9 +28,16 @@ export async function measureSampleRate(
     short.fillAt(0, SHORT_BYTES, idle)
     // `millis()` stands still between yields, so the first transfer would include older work.
     await hardware.transfer(short, short)
-    const shortMs = await timeTransfer(hardware, short, idle, SHORT_RUN_MS)
-    const longMs = await timeTransfer(hardware, long, idle, LONG_RUN_MS)
-    return ((long.length - SHORT_BYTES) * 8000) / (longMs - shortMs)
+    let before = await timeTransfer(hardware, short, idle, SHORT_RUN_MS)
+    for (let tries = 1; ; tries++) {
+        const longMs = await timeTransfer(hardware, long, idle, LONG_RUN_MS)
+        const after = await timeTransfer(hardware, short, idle, SHORT_RUN_MS)
+        const rate = ((long.length - SHORT_BYTES) * 8000) / (longMs - Math.min(before, after))
+        // A fiber that works on and on, as when MQTT connects, delays every transfer of a run.
+        const callMs = Math.max(before, after) - (SHORT_BYTES * 8000) / rate
+        if (callMs < LONGEST_CALL_MS || tries === TRIES) return rate
+        before = after
+    }
 }
 
 async function timeTransfer(

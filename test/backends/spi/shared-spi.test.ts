@@ -16,6 +16,16 @@ describe("the sample rate", () => {
         expect(Math.abs(error)).toBeLessThan(0.006)
     })
 
+    it.each([30, 600])("is right though other work delays each transfer for %d ms", async ms => {
+        const { call, simulation } = await openBench(BUSES.itu)
+        const { chip, clock } = simulation
+        const transfer = chip.transfer.bind(chip)
+        const busyUntil = clock.now + ms * 1000
+        chip.transfer = (...what) =>
+            clock.schedule(clock.now + (clock.now < busyUntil ? 4000 : 0), () => transfer(...what))
+        expect(Math.abs((await call("sampleRate")) / 250_000 - 1)).toBeLessThan(0.006)
+    })
+
     it("is measured, not assumed: a chip that takes 8.5 clocks a byte still works", async () => {
         const { call } = await openBench(
             { ...BUSES.modbus, baud: 38400 },
