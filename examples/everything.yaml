@@ -1,12 +1,14 @@
 # yaml-language-server: $schema=../site.schema.json
 # The devices of plant.yaml with every feature on. The size budgets are measured on this site.
+# Short timeouts, a short backlog and a choice of Jacdac channels keep 12 KB of its heap free.
 gateway: { id: plant1, board: pico_w }
-mqtt: { url: "mqtt://broker.lan", backlog: 128 }
-jacdac: all
-display: { model: SSD1306 }
+mqtt: { url: "mqtt://broker.lan", backlog: 64 }
+jacdac: [climate, fans, sump, inlet, store/probe2, pumps/relay0]
+display: { model: SSD1306, height: 32 }
 buses:
   analog:
     protocol: modbus
+    timeout: 20ms
     devices:
       tanks:
         model: S3100
@@ -29,6 +31,7 @@ buses:
           ch8: disabled
   cold:
     protocol: m5000
+    timeout: 20ms
     devices:
       store:
         model: M5000

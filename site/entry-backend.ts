@@ -1,6 +1,6 @@
 // The part of a site's program that depends on its back end.
 import { isBusy } from "./busy-bus.js"
-import { captureOptions } from "./heap.js"
+import { captureOptions } from "./captures.js"
 import type { Site, SiteBus } from "./site.js"
 import { literal, type Source } from "./source.js"
 

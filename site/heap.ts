@@ -1,28 +1,16 @@
-// An upper bound on the heap that a site needs. The figures come from holding heap back from
-// sites in the VM until they failed, and test/image/budget.test.ts holds the firmware to them.
+// An upper bound on the heap that a site needs: what lasts, as measured in the VM, and room for the
+// rest. test/soak/heap.test.ts holds the firmware to it.
+import { isBusy } from "./busy-bus.js"
+import { captureOptions, SPARE_CAPTURE } from "./captures.js"
 import { channelSettings, relayRules } from "./channel-settings.js"
 import { countServices, knownKeys, MOST_SERVICES } from "./jacdac.js"
-import {
-    m5000CaptureBytes,
-    modbusCaptureBytes,
-    type SerialProtocol,
-    timeoutCaptureBytes,
-} from "./serial-limits.js"
 import type { Protocol, Site, SiteDevice } from "./site.js"
-import { MAX_TRANSFER_BYTES } from "./spi-rates.js"
 
 export const HEAP_BYTES = 64 * 1024
 
-/** 10 KB that lasts, and the 16 KB of garbage that the VM lets gather between collections. */
+/** 7 KB that lasts, and the 16 KB of garbage that the VM lets gather between collections. */
 const BASE = 23 * 1024
 const PER_BUS = 1900
-/** The capture buffers that all RS485 buses share. */
-const RS485 = 7 * 1024
-const SPARE_CAPTURE = 3712
-/** An ITU request and its whole timeout. */
-const ITU_CAPTURE = 448
-/** A longer capture comes out of the spare room. */
-const LONGEST_ORDINARY_CAPTURE = 800
 const DISPLAY = 3584
 const WAVEFORM_CACHE = 6400
 
@@ -35,18 +23,30 @@ const PER_DEVICE: Record<Protocol, { state: number; waveforms: number }> = {
 }
 
 export function estimateHeap(site: Site): number {
-    const { buses, display } = site
-    const total = (part: "state" | "waveforms"): number =>
-        buses.reduce((sum, bus) => sum + bus.devices.length * PER_DEVICE[bus.protocol][part], 0)
     return (
         BASE +
-        buses.length * PER_BUS +
-        total("state") +
-        Math.min(WAVEFORM_CACHE, total("waveforms")) +
-        (buses.some(bus => bus.serial) ? RS485 : 0) +
-        (display ? DISPLAY : 0) +
+        site.buses.length * PER_BUS +
+        devicesHeap(site, "state") +
+        backendHeap(site) +
+        (site.display ? DISPLAY : 0) +
         outputsHeap(site) +
         ownCodeHeap(site)
+    )
+}
+
+function devicesHeap({ buses }: Site, part: "state" | "waveforms"): number {
+    return buses.reduce((sum, bus) => sum + bus.devices.length * PER_DEVICE[bus.protocol][part], 0)
+}
+
+function backendHeap(site: Site): number {
+    const { buses, link } = site
+    if (link) return 1300 + 700 * buses.length
+    const { captures, spareBytes = SPARE_CAPTURE } = captureOptions(site)
+    const kept = captures.reduce((sum, bytes) => sum + bytes, 800 + spareBytes)
+    return (
+        Math.min(WAVEFORM_CACHE, devicesHeap(site, "waveforms")) +
+        (buses.some(bus => bus.serial) ? kept : 500) +
+        1200 * buses.filter(isBusy).length
     )
 }
 
@@ -88,39 +88,4 @@ function ownCodeHeap(site: Site): number {
 function mostChannels(device: SiteDevice): number {
     const reported = device.model === "M5000" ? 32 : device.driver ? 8 : 0
     return reported + knownKeys(device).length
-}
-
-/**
- * The captures that the buses share, the longest first, so that an ordinary poll allocates none.
- * Modbus and ITU take the same one. An M5000's also serves a slow Modbus device, which otherwise
- * needs spare room.
- */
-export function captureOptions({ board, buses }: Site): { captures: number[]; spareBytes?: 0 } {
-    const needs = (wanted: Protocol, bytes: typeof m5000CaptureBytes): number[] =>
-        buses.flatMap(({ protocol, serial }) =>
-            protocol === wanted && serial ? [bytes(board.chip, serial.baud)] : [],
-        )
-    const ordinary = Math.max(
-        buses.some(bus => bus.protocol === "itu") ? ITU_CAPTURE : 0,
-        ...needs("modbus", modbusCaptureBytes).filter(bytes => bytes <= LONGEST_ORDINARY_CAPTURE),
-    )
-    const collector = Math.min(SPARE_CAPTURE, Math.max(0, ...needs("m5000", m5000CaptureBytes)))
-    // What a driver of the user's own asks for is not known.
-    const longest = Math.max(
-        ordinary,
-        ...buses.map(({ protocol, serial, devices }) => {
-            if (!serial) return 0
-            if (devices.some(({ driver }) => driver)) return MAX_TRANSFER_BYTES
-            return timeoutCaptureBytes(
-                board.chip,
-                protocol as SerialProtocol,
-                serial.baud,
-                serial.timeoutMs,
-            )
-        }),
-    )
-    // An M5000 bus alone keeps nobody waiting, however long it listens.
-    const shorter = buses.length > 1 ? [ordinary, collector] : [ordinary]
-    const captures = [longest, ...shorter.filter(bytes => bytes > 0 && 1.25 * bytes < longest)]
-    return { captures, spareBytes: collector || longest < 2 * ordinary ? 0 : undefined }
 }

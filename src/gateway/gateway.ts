@@ -39,7 +39,7 @@ export class Gateway {
         return this.schedules.map(schedule => schedule.roster)
     }
 
-    /** Every device, bus by bus. */
+    /** Every device, bus by bus. For start-up: later, the heap may have no hole for the list. */
     devices(): Device[] {
         const devices: Device[] = []
         for (const schedule of this.schedules) devices.pushRange(schedule.roster.devices)

@@ -108,9 +108,11 @@ function entitiesOf(device: Device): string[] {
 
 function idsInList(gateway: Gateway, list: number): string[] {
     const ids: string[] = []
-    for (const device of gateway.devices()) {
-        const id = idOf(device.name)
-        if ((id.charCodeAt(0) & 3) === list) ids.push(id)
+    for (const roster of gateway.rosters()) {
+        for (const device of roster.devices) {
+            const id = idOf(device.name)
+            if ((id.charCodeAt(0) & 3) === list) ids.push(id)
+        }
     }
     return ids
 }

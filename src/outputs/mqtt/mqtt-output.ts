@@ -7,7 +7,7 @@ import { Output } from "../../gateway/output"
 import { Broker, MqttClient, MqttListener } from "./client"
 import { FLOODED } from "./connection"
 import { Message } from "./message"
-import { channelsPayload, parseCommand, quoteFault } from "./payloads"
+import { channelsPayload, parseCommand, quoteFault, readingPayload } from "./payloads"
 
 const SET = "/set"
 
@@ -60,7 +60,7 @@ export class MqttOutput implements Output, MqttListener {
     }
 
     async reading(device: Device, reading: Reading): Promise<void> {
-        if (this.connected) await this.retain(device.name, [JSON.stringify(reading)])
+        if (this.connected) await this.retain(device.name, readingPayload(reading))
     }
 
     async availability(device: Device, online: boolean): Promise<void> {
@@ -75,10 +75,12 @@ export class MqttOutput implements Output, MqttListener {
 
     // What the broker retains may be from long ago. Each device is offline until it is read again.
     async onConnect(): Promise<void> {
-        for (const device of this.gateway.devices()) {
-            await this.retain(`${device.name}/availability`, ["offline"])
-            // The VM ends a program that computes too long.
-            await ds.sleep(1)
+        for (const roster of this.gateway.rosters()) {
+            for (const device of roster.devices) {
+                await this.retain(`${device.name}/availability`, ["offline"])
+                // The VM ends a program that computes too long.
+                await ds.sleep(1)
+            }
         }
         if (this.wasFlooded) await this.error("bridge", `commands were lost: ${FLOODED}`)
         this.wasFlooded = false

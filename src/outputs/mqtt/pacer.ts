@@ -1,5 +1,6 @@
 import * as ds from "@devicescript/core"
 import { sleepUntil } from "../../time"
+import { lengthOf, Piece } from "./packets"
 
 const BURST_BYTES = 1200
 /** Time for the broker's acknowledgement to arrive, delayed as it may be. */
@@ -13,8 +14,8 @@ export class Pacer {
     private bytes = 0
     private clearAt = 0
 
-    async makeRoom(piece: Buffer | string): Promise<void> {
-        const length = typeof piece === "string" ? piece.byteLength : piece.length
+    async makeRoom(piece: Piece): Promise<void> {
+        const length = lengthOf(piece)
         if (this.bytes + length > BURST_BYTES) await sleepUntil(this.clearAt)
         this.bytes = ds.millis() < this.clearAt ? this.bytes + length : length
         this.clearAt = ds.millis() + PAUSE_MS

@@ -11,7 +11,7 @@ const CONNECT = 0x10
 const SUBSCRIBE = 0x82
 
 /** Long payloads are not joined or copied: a heap in pieces may have no hole for them. */
-export const PIECE_BYTES = 192
+export const PIECE_BYTES = 160
 
 export const RETAIN = 0x01
 const QOS_1 = 0x02
@@ -46,19 +46,23 @@ function allocPacket(header: number, length: number, room: number): Buffer {
     return packet
 }
 
-function joinPacket(header: number, parts: Buffer[]): Buffer {
-    const body = Buffer.concat(...parts)
-    const packet = allocPacket(header, body.length, body.length)
-    packet.blitAt(packet.length - body.length, body, 0, body.length)
+export function lengthOf(piece: Piece): number {
+    return typeof piece === "string" ? piece.byteLength : piece.length
+}
+
+function joinPacket(header: number, parts: Piece[]): Buffer {
+    let left = 0
+    for (const part of parts) left += lengthOf(part)
+    const packet = allocPacket(header, left, left)
+    for (const part of parts) {
+        packet.blitAt(packet.length - left, part, 0, left)
+        left -= lengthOf(part)
+    }
     return packet
 }
 
 function twoBytes(value: number): Buffer {
     return Buffer.from([value >> 8, value])
-}
-
-function prefixed(text: string): Buffer {
-    return twoBytes(text.byteLength).concat(Buffer.from(text))
 }
 
 export function connectPacket(session: Session, login: Login): Buffer {
@@ -75,21 +79,31 @@ export function connectPacket(session: Session, login: Login): Buffer {
         flags |= HAS_PASSWORD
         fields.push(password)
     }
-    const parts = [
+    const parts: Piece[] = [
         PROTOCOL_NAME_AND_LEVEL,
         Buffer.from([flags]),
         twoBytes(session.keepAliveSeconds),
     ]
-    for (const field of fields) parts.push(prefixed(field))
+    for (const field of fields) parts.push(twoBytes(field.byteLength), field)
     return joinPacket(CONNECT, parts)
 }
 
 export function subscribePacket(packetId: number, filter: string): Buffer {
-    return joinPacket(SUBSCRIBE, [twoBytes(packetId), prefixed(filter), Buffer.alloc(1)])
+    return joinPacket(SUBSCRIBE, [
+        twoBytes(packetId),
+        twoBytes(filter.byteLength),
+        filter,
+        Buffer.alloc(1),
+    ])
 }
 
 export function acknowledgedPacket(packetId: number, topic: string, payload: string): Buffer {
-    return joinPacket(PUBLISH | QOS_1, [prefixed(topic), twoBytes(packetId), Buffer.from(payload)])
+    return joinPacket(PUBLISH | QOS_1, [
+        twoBytes(topic.byteLength),
+        topic,
+        twoBytes(packetId),
+        payload,
+    ])
 }
 
 /** A message at QoS 0 up to its payload, with `room` bytes after that. */

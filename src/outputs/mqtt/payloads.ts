@@ -1,8 +1,10 @@
 // `JSON.stringify` corrupts text outside ASCII, so payloads that may hold any are joined by hand.
-import { Channel, Command } from "../../devices/device"
+import { Channel, Command, Reading } from "../../devices/device"
 import { Fault } from "../../faults"
 import { PIECE_BYTES } from "./packets"
 
+/** The runtime is far faster, but needs a hole in the heap for the whole text. */
+const MOST_KEYS_AT_ONCE = 12
 const MAX_ERROR_LENGTH = 120
 const OPEN_BRACE = 0x7b
 const OPEN_BRACKET = 0x5b
@@ -25,22 +27,38 @@ export function member(key: string, text: string | undefined): string {
     return text ? `,"${key}":${quote(text)}` : ""
 }
 
+/** Adds a member to the JSON object in `pieces`, none of which grows much past PIECE_BYTES. */
+function addMember(pieces: string[], key: string, json: string): void {
+    const last = pieces.length - 1
+    const entry = `${last < 0 ? "{" : ","}"${key}":${json}`
+    if (last >= 0 && pieces[last].byteLength + entry.byteLength <= PIECE_BYTES)
+        pieces[last] += entry
+    else pieces.push(entry)
+}
+
+function ended(pieces: string[]): string[] {
+    if (!pieces.length) return ["{}"]
+    pieces[pieces.length - 1] += "}"
+    return pieces
+}
+
 export function channelsPayload(channels: Channel[]): string[] {
     const pieces: string[] = []
-    let piece = "{"
-    for (let i = 0; i < channels.length; i++) {
-        const { key, kind, unit, writable, name } = channels[i]
+    for (const channel of channels) {
+        const { kind, unit, writable, name } = channel
         const extras =
             member("unit", unit) + (writable ? `,"writable":true` : "") + member("name", name)
-        const entry = `${i > 0 ? "," : ""}"${key}":{"kind":"${kind}"${extras}}`
-        if (piece.byteLength + entry.byteLength > PIECE_BYTES) {
-            pieces.push(piece)
-            piece = ""
-        }
-        piece += entry
+        addMember(pieces, channel.key, `{"kind":"${kind}"${extras}}`)
     }
-    pieces.push(`${piece}}`)
-    return pieces
+    return ended(pieces)
+}
+
+export function readingPayload(reading: Reading): string[] {
+    const keys = Object.keys(reading)
+    if (keys.length <= MOST_KEYS_AT_ONCE) return [JSON.stringify(reading)]
+    const pieces: string[] = []
+    for (const key of keys) addMember(pieces, key, JSON.stringify(reading[key]))
+    return ended(pieces)
 }
 
 /** A fault may quote a command's key. Anything but printable ASCII in it becomes `?`. */
