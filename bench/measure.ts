@@ -21,7 +21,7 @@ export interface Run {
 }
 
 /** Rates are taken over at least this long, and over at least this many rounds of each bus. */
-const SHORTEST_RUN_US = 2e6
+const SHORTEST_RUN_US = 4e6
 const FEWEST_ROUNDS = 2
 
 const SETTLE_US = 1e6

@@ -77,7 +77,8 @@ export class Roster {
         if (!isNews && device.isRepeat) return
         for (const output of this.outputs) {
             if (isNews && output.describe) await output.describe(device)
-            if (output.reading) await output.reading(device, reading)
+            const take = output.reading
+            if (take) await take(device, reading)
             // Last, so that nobody sees `online` beside an old value.
             if (isNews && output.availability) await output.availability(device, true)
         }

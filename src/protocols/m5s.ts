@@ -18,7 +18,7 @@ const WRITE = 0x80
 const READ_VALUE = hex`7f`
 const TRIES = 10
 
-const RESET_US = 520
+const RESET_US = 500
 /** A module in fast read takes an ordinary reset as a request for its value. */
 const LONG_RESET_US = 2020
 

@@ -14,17 +14,14 @@ type WithSpi = typeof ds & {
 }
 
 export class ChipHardware implements SpiHardware {
+    // `spi.transfer` would allocate a capture, which a heap in pieces may have no room for.
+    readonly transfer = (ds as WithSpi).spiXfer
     // `ds.gpio()` searches the board's pin list on every call.
     private readonly pins: ds.IOPin[] = []
 
     configure(drive: number, sense: number, hz: number): void {
         const chip = ds as WithSpi
         chip.spiConfigure(sense, drive, NO_PIN, GAPLESS_MODE, hz)
-    }
-
-    // `spi.transfer` would allocate a capture, which a heap in pieces may have no room for.
-    async transfer(samples: Buffer, capture: Buffer): Promise<void> {
-        await (ds as WithSpi).spiXfer(samples, capture)
     }
 
     setOutput(gpio: number, high: boolean): void {

@@ -8,11 +8,13 @@ export class EagerPulseLine extends SpiPulseLine {
     readonly queues = true
     ahead?: Buffer
     aheadPeer?: number
-    private readonly next = new EarlyTransfer(this.spi, this)
+    private playedRestUs = 0
+    private readonly next = new EarlyTransfer(this.spi, this, true)
 
     protected override async repeatAhead(request: Buffer, waveform: Buffer): Promise<void> {
         const isRepeated = this.ahead === request
         this.ahead = undefined
+        if (this.next.running) return
         this.early = isRepeated
             ? await this.next.start(request, waveform, waveform.length)
             : undefined
@@ -23,14 +25,19 @@ export class EagerPulseLine extends SpiPulseLine {
         lengthOf: LengthOf,
         peer: number,
     ): Promise<void> {
-        const { ahead, next, restUs } = this
-        const restMs = this.restMs()
-        this.quietAt = ds.millis() + restMs
-        this.ahead = this.early = undefined
+        const { ahead, next } = this
+        const restUs = this.restUs ?? 0
+        if (restUs !== this.playedRestUs) {
+            // No fiber could start a transfer on time while the VM decodes, so the rest is played.
+            this.playedRestUs = restUs
+            next.lead = Math.ceil((restUs * this.rate) / 8e6)
+            next.restMs = this.restMs()
+        }
+        this.quietAt = ds.millis() + next.restMs
+        this.ahead = undefined
+        if (next.running) return
+        this.early = undefined
         if (!ahead) return
-        // No fiber could start a transfer on time while the VM decodes, so the rest is played.
-        next.lead = ((((restUs ?? 0) * this.rate) / 8e6) | 0) + 1
-        next.restMs = restMs
         const waveform = next.request === ahead ? next.waveform : this.waveformOf(timing, ahead)
         this.early = await next.start(ahead, waveform, lengthOf(waveform, this.aheadPeer ?? peer))
     }

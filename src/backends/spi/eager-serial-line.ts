@@ -10,7 +10,7 @@ export class EagerSerialLine extends SpiSerialLine {
     readonly queues = true
     ahead?: Buffer
     aheadLength?: number
-    private readonly next = new EarlyTransfer(this.spi, this)
+    private readonly next = new EarlyTransfer(this.spi, this, false)
     /** What the silence after a frame looks like, in hex, which the VM compares natively. */
     private silence = ""
 

@@ -3,7 +3,6 @@ import { sleepUntil } from "../../time"
 import { SharedSpi, SpiUser } from "./shared-spi"
 
 const NOTHING = hex``
-const RUNNING = -1
 /** An answer that has waited longer for its reader is not a reading of now. */
 const FRESH_MS = 100
 
@@ -21,10 +20,15 @@ export interface EarlyRead {
 
 /** A line's reads that run in a fiber of their own, while the VM works on the answer before. */
 export class EarlyTransfer implements EarlyRead {
-    private endedAt = 0
-    /** The line's fiber, while it waits for the transfer to start or to end. */
+    /** The capture of the transfer in flight, if one is. */
+    running?: Buffer = undefined
+    /** Set for a read that is to be made again the moment it ends. */
+    private repeats = false
+    // The line's fiber, while it waits for the transfer to start, and to end.
+    private starter?: ds.Fiber = undefined
     private waiter?: ds.Fiber = undefined
     private holdsSpi = false
+    private endedAt = 0
     request: Buffer | undefined = undefined
     waveform = NOTHING
     capture = NOTHING
@@ -32,9 +36,11 @@ export class EarlyTransfer implements EarlyRead {
     /** How long the line has to rest after it, if nobody looks at what it captured. */
     restMs = 0
 
+    /** `mayRepeat` is for a line that need not see one answer before it asks for the next. */
     constructor(
         private readonly spi: SharedSpi,
-        private readonly user: SpiUser,
+        private readonly user: SpiUser & { ahead?: Buffer },
+        private readonly mayRepeat: boolean,
     ) {}
 
     /** Does nothing, and returns nothing, if another line needs the SPI. */
@@ -44,17 +50,19 @@ export class EarlyTransfer implements EarlyRead {
         this.holdsSpi = true
         this.request = request
         this.waveform = waveform
-        this.capture = Buffer.alloc(this.lead + length)
-        this.endedAt = RUNNING
-        this.waiter = ds.Fiber.self()
+        this.running = Buffer.alloc(this.lead + length)
+        this.starter = ds.Fiber.self()
         await ds.suspend()
         return this
     }
 
     async answering(request: Buffer): Promise<EarlyRead | undefined> {
-        if (this.endedAt === RUNNING) {
+        if (this.running) {
+            this.repeats = this.mayRepeat && request === this.request && request === this.user.ahead
             this.waiter = ds.Fiber.self()
             await ds.suspend()
+            // Only a read that answers is repeated.
+            if (this.running) return this
         }
         if (request === this.request && ds.millis() <= this.endedAt + FRESH_MS) return this
         await sleepUntil(this.endedAt + this.restMs)
@@ -62,26 +70,28 @@ export class EarlyTransfer implements EarlyRead {
     }
 
     private async run(): Promise<void> {
-        while (this.endedAt === RUNNING) {
-            this.wakeLine()
+        const { spi, user } = this
+        for (let capture = this.running; capture; capture = this.running) {
+            this.starter?.resume(true)
+            this.starter = undefined
             try {
-                await this.spi.transfer(this.user, this.waveform, this.capture, this.lead)
+                await spi.transfer(user, this.waveform, capture, this.lead)
             } catch {
                 // The exchange is then made afresh, in a fiber that can report the error.
                 this.request = undefined
             }
+            const goesOn = this.repeats && this.request && !spi.lock.isWanted()
+            this.running = goesOn ? Buffer.alloc(capture.length) : undefined
+            this.capture = capture
+            this.waiter?.resume(true)
+            this.waiter = undefined
+            this.repeats = false
+            if (goesOn) continue
             this.endedAt = ds.millis()
-            this.wakeLine()
             // The line goes first. If it starts another read, this fiber and the lock serve again.
             await ds.sleep(0)
         }
         this.holdsSpi = false
-        await this.spi.lock.release()
-    }
-
-    private wakeLine(): void {
-        const waiter = this.waiter
-        this.waiter = undefined
-        if (waiter) waiter.resume(true)
+        await spi.lock.release()
     }
 }

@@ -22,11 +22,12 @@ export function allowance(line: Listener, peer: number): number {
 /** Grows at once and shrinks slowly, so that a device with jitter is rarely missed. */
 export function noteHeard(line: Listener, peer: number, lateness: number): void {
     const at = peer * 2
-    // A slice past the end is padded with zeros.
-    if (line.lateness.getAt(at, "i16") === undefined)
-        line.lateness = line.lateness.slice(0, (at | 15) + 1)
-    const known = Math.abs(line.lateness.getAt(at, "i16"))
     const seen = lateness > 0 ? lateness : 1
+    const kept = line.lateness.getAt(at, "i16")
+    if (kept === seen) return
+    // A slice past the end is padded with zeros.
+    if (kept === undefined) line.lateness = line.lateness.slice(0, (at | 15) + 1)
+    const known = Math.abs(kept ?? 0)
     const fitted = seen >= known ? seen : known - Math.ceil((known - seen) / SHRINK)
     line.lateness.setAt(at, "i16", fitted)
 }

@@ -102,7 +102,7 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
         if (this.rate < SLOWEST_HZ && (await this.checkRate())) return TOO_SLOW
         const self = this
         const perUs = this.rate / 1e6
-        const slot = Math.ceil(timing.oneSlot * perUs)
+        const slot = ((timing.oneSlot * perUs) | 0) + 1
         const answerBytes = answerLength * slot
         const fitted = answerBytes + ((MARGIN_SLOTS * slot) >> 3)
         const longest = (widths.timeout * perUs) >> 3
