@@ -26,14 +26,14 @@ function featuresOf(site: Site, { mqtt, jacdac }: SiteFile): Feature[] {
         to => ({ ...to, mqtt: { ...to.mqtt, ...settings } })
     const overMqtt: Feature[] = [
         {
-            name: "bridge/health",
-            isAsked: health === undefined ? undefined : true,
-            add: adding({ healthMs: health ?? DEFAULT_HEALTH_MS }),
-        },
-        {
             name: "Home Assistant's discovery",
             isAsked: discovery,
             add: adding({ discoveryPrefix }),
+        },
+        {
+            name: "bridge/health",
+            isAsked: health === undefined ? undefined : true,
+            add: adding({ healthMs: health ?? DEFAULT_HEALTH_MS }),
         },
         {
             name: "the backlog",

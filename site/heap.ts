@@ -8,8 +8,11 @@ import type { Protocol, Site, SiteDevice } from "./site.js"
 
 export const HEAP_BYTES = 64 * 1024
 
-/** 7 KB that lasts, and the 16 KB of garbage that the VM lets gather between collections. */
-const BASE = 23 * 1024
+/**
+ * 7 KB that lasts, the 16 KB of garbage that the VM lets gather between collections, and 3 KB beyond
+ * the garbage's reach. That is the only hole that a whole TCP segment is sure to find.
+ */
+const BASE = 26 * 1024
 const PER_BUS = 1900
 const DISPLAY = 3584
 const WAVEFORM_CACHE = 6400
@@ -17,7 +20,7 @@ const WAVEFORM_CACHE = 6400
 /** For each device: its own state, and its requests while the waveform cache has room. */
 const PER_DEVICE: Record<Protocol, { state: number; waveforms: number }> = {
     modbus: { state: 210, waveforms: 460 },
-    m5000: { state: 224, waveforms: 0 },
+    m5000: { state: 232, waveforms: 0 },
     itu: { state: 240, waveforms: 190 },
     m5s: { state: 120, waveforms: 440 },
 }

@@ -30,12 +30,13 @@ function probeKey(sensor: number, place: number): string {
 function identify(frame: Buffer): { sensors: number[]; places: Buffer } {
     const sensors: number[] = []
     const places = Buffer.alloc(RECORDS)
-    const firstWith: Record<string, number | undefined> = {}
+    // Most frames repeat no number's low byte, and then nothing has to be searched.
+    const seen = Buffer.alloc(32)
     for (let i = 0; i < frame[PROBE_COUNT_AT]; i++) {
-        sensors[i] = frame.getAt(FIRST_PROBE_AT + i * PROBE_BYTES + 2, "u16")
-        const sensor = `${sensors[i]}`
-        const first = firstWith[sensor] ?? i
-        firstWith[sensor] = first
+        const sensor = (sensors[i] = frame.getAt(FIRST_PROBE_AT + i * PROBE_BYTES + 2, "u16"))
+        const bit = 1 << (sensor & 7)
+        const first = seen[(sensor >> 3) & 31] & bit ? sensors.indexOf(sensor) : i
+        seen[(sensor >> 3) & 31] |= bit
         if (first === i) continue
         places[first] = first + 1
         places[i] = i + 1

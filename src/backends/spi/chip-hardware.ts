@@ -1,5 +1,4 @@
 import * as ds from "@devicescript/core"
-import "@devicescript/gpio"
 import { SpiHardware } from "./hardware"
 
 // Modes 0 and 2 pause after every byte on an RP2040, which would stretch pulses.
@@ -13,11 +12,17 @@ type WithSpi = typeof ds & {
     spiXfer(tx: Buffer, rx: Buffer): Promise<void>
 }
 
+/** What the runtime's pins have. @devicescript/gpio declares it too, and adds 300 bytes to it. */
+interface Pin {
+    readonly value: number
+    setMode(mode: ds.GPIOMode): void
+}
+
 export class ChipHardware implements SpiHardware {
     // `spi.transfer` would allocate a capture, which a heap in pieces may have no room for.
     readonly transfer = (ds as WithSpi).spiXfer
     // `ds.gpio()` searches the board's pin list on every call.
-    private readonly pins: ds.IOPin[] = []
+    private readonly pins: Pin[] = []
 
     configure(drive: number, sense: number, hz: number): void {
         const chip = ds as WithSpi
@@ -40,8 +45,8 @@ export class ChipHardware implements SpiHardware {
         return ds.millis()
     }
 
-    private pin(gpio: number): ds.IOPin {
-        if (!this.pins[gpio]) this.pins[gpio] = ds.gpio(gpio)
+    private pin(gpio: number): Pin {
+        if (!this.pins[gpio]) this.pins[gpio] = ds.gpio(gpio) as unknown as Pin
         return this.pins[gpio]
     }
 }

@@ -2,6 +2,7 @@
 import * as ds from "@devicescript/core"
 import { digest } from "@devicescript/crypto"
 import { Device } from "../../devices/device"
+import { Roster } from "../../gateway/roster"
 import { MqttOutput } from "../mqtt/mqtt-output"
 import { member, quote } from "../mqtt/payloads"
 import {
@@ -22,6 +23,8 @@ export interface Announcer {
     prefix: string
     /** The gateway's id in Home Assistant. */
     node: string
+    /** The first bus, which shows whether there are health reports. */
+    roster: Roster
 }
 
 /** Names may be in any script and ids may not, so an id is a hash. */
@@ -73,8 +76,9 @@ export async function announceDiagnostics(
     for (let number = 0; number < DIAGNOSTICS; number++) {
         const isConnection = number === CONNECTION
         const needs = isConnection && !device ? "" : `${needsGateway(to.mqtt)}]`
-        const members = about ? diagnosticMembers(number, to.mqtt.prefix, device) : []
-        if (about) members.push(needs, about)
+        const isWanted = about && (isConnection || to.roster.health)
+        const members = isWanted ? diagnosticMembers(number, to.mqtt.prefix, device) : []
+        if (isWanted) members.push(needs, about)
         await configure(
             to,
             isConnection ? BINARY_SENSOR : SENSOR,

@@ -14,16 +14,15 @@ const CHECK_MS = 500
 const LONGEST_WAIT_MS = 3000
 
 /** In the ledger, an entity is its component's place in this list and then its key. */
-function components(): string[] {
-    return [SENSOR, BINARY_SENSOR, SWITCH]
-}
+const COMPONENTS = [SENSOR, BINARY_SENSOR, SWITCH]
 
 /**
  * Announces entities to Home Assistant, and removes those that are gone. Call this before the
  * MqttOutput is added, so that a new unit is announced before a value in it.
  */
 export function startDiscovery(gateway: Gateway, mqtt: MqttOutput, prefix = "homeassistant"): void {
-    const to = { mqtt, prefix, node: `fieldgate-${idOf(mqtt.gatewayId, 6)}` }
+    const node = `fieldgate-${idOf(mqtt.gatewayId, 6)}`
+    const to = { mqtt, prefix, node, roster: gateway.rosters()[0] }
     const replaceList = openLedger(mqtt)
     /** One device at a time: each takes over 1 KB of heap while it is announced. */
     const lock = new Lock()
@@ -32,7 +31,7 @@ export function startDiscovery(gateway: Gateway, mqtt: MqttOutput, prefix = "hom
     let announceAt = Infinity
     let isNewConnection = false
 
-    async function announce(device: Device, online: boolean): Promise<void> {
+    async function describe(device: Device, online = true): Promise<void> {
         if (!mqtt.connected) return
         await lock.acquire(false)
         try {
@@ -54,15 +53,15 @@ export function startDiscovery(gateway: Gateway, mqtt: MqttOutput, prefix = "hom
         announceAt = Math.min(announceAt, ds.millis() + Math.randomInt(LONGEST_WAIT_MS))
     }
 
-    async function keepOnly(id: string, entities: string[]): Promise<void> {
+    async function keepOnly(id: string, entities: string): Promise<void> {
         await replaceList(id, entities, async entity => {
-            const component = components()[parseInt(entity[0])]
+            const component = COMPONENTS[parseInt(entity[0])]
             if (component) await configure(to, component, `${id}-${entity.slice(1)}`, [])
         })
     }
 
     async function removeDevice(id: string): Promise<void> {
-        await keepOnly(id, [])
+        await keepOnly(id, "")
         await announceDiagnostics(to, id)
     }
 
@@ -74,9 +73,9 @@ export function startDiscovery(gateway: Gateway, mqtt: MqttOutput, prefix = "hom
     }
 
     gateway.addOutput({
-        describe: async device => await announce(device, true),
+        describe,
         availability: async (device, online) => {
-            if (!online) await announce(device, false)
+            if (!online) await describe(device, false)
         },
     })
     mqtt.client.listeners.push({ onConnect, onMessage })
@@ -97,21 +96,21 @@ export function startDiscovery(gateway: Gateway, mqtt: MqttOutput, prefix = "hom
     })
 }
 
-function entitiesOf(device: Device): string[] {
-    const entities: string[] = []
+function entitiesOf(device: Device): string {
+    let entities = ""
     for (const channel of device.channels()) {
         if (!channel.disabled)
-            entities.push(components().indexOf(componentOf(channel)) + channel.key)
+            entities += `${COMPONENTS.indexOf(componentOf(channel))}${channel.key} `
     }
     return entities
 }
 
-function idsInList(gateway: Gateway, list: number): string[] {
-    const ids: string[] = []
+function idsInList(gateway: Gateway, list: number): string {
+    let ids = ""
     for (const roster of gateway.rosters()) {
         for (const device of roster.devices) {
             const id = idOf(device.name)
-            if ((id.charCodeAt(0) & 3) === list) ids.push(id)
+            if ((id.charCodeAt(0) & 3) === list) ids += `${id} `
         }
     }
     return ids

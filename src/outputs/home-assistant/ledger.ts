@@ -4,49 +4,52 @@ import * as ds from "@devicescript/core"
 import { MAX_PAYLOAD_BYTES, Message } from "../mqtt/message"
 import { MqttOutput } from "../mqtt/mqtt-output"
 
-/** MQTT has no answer for "nothing is retained", so silence for this long stands for one. */
-const PATIENCE_MS = 3000
+const GRACE_MS = 200
 
-/** Stores `items` as the list `name`, after `remove` has had each that is no longer in it. */
+/**
+ * Stores `list` under `name`, after `remove` has had each item that is no longer in it. In a list,
+ * every item has a space after it.
+ */
 export type ReplaceList = (
     name: string,
-    items: string[],
+    list: string,
     remove: (item: string) => Promise<void>,
 ) => Promise<void>
 
 export function openLedger(mqtt: MqttOutput): ReplaceList {
     let awaited = ""
-    let arrived: string | undefined
+    let arrived = ""
+    let isAnswered = false
     let disconnects = 0
 
     async function onMessage({ topic, payload, retained }: Message): Promise<void> {
-        if (retained && topic === awaited) arrived = payload?.toString()
+        if (retained && payload && topic === awaited) arrived = payload.toString()
     }
 
-    async function read(subtopic: string): Promise<string> {
-        const deadline = ds.millis() + PATIENCE_MS
-        awaited = mqtt.prefix + subtopic
-        await mqtt.client.subscribe(awaited)
-        while (arrived === undefined && ds.millis() < deadline) await ds.sleep(50)
-        const list = arrived ?? ""
-        awaited = ""
-        arrived = undefined
-        return list
-    }
-
-    mqtt.client.listeners.push({ onMessage, onDisconnect: () => disconnects++ })
-    return async (name, items, remove) => {
-        if (!mqtt.connected) return
+    mqtt.client.listeners.push({
+        onMessage,
+        onPong: () => (isAnswered = true),
+        onDisconnect: () => disconnects++,
+    })
+    return async (name, list, remove) => {
         const before = disconnects
         const subtopic = `bridge/discovery/${name}`
-        const old = await read(subtopic)
-        // Every item is between two spaces.
-        const list = items.length ? ` ${items.join(" ")} ` : ""
-        for (let at = 0, end = 0; (end = old.indexOf(" ", at + 1)) > 0; at = end) {
-            if (list.indexOf(old.slice(at, end + 1)) < 0) await remove(old.slice(at + 1, end))
+        awaited = mqtt.prefix + subtopic
+        arrived = ""
+        await mqtt.client.subscribe(awaited)
+        // MQTT has no answer for "nothing is retained". One to a later ping stands for it.
+        isAnswered = false
+        await mqtt.client.ping()
+        while (!isAnswered && mqtt.connected) await ds.sleep(GRACE_MS)
+        await ds.sleep(GRACE_MS)
+
+        const old = arrived
+        for (let at = 0, end = 0; (end = old.indexOf(" ", at)) > 0; at = end + 1) {
+            const item = old.slice(at, end)
+            if (` ${list}`.indexOf(` ${item} `) < 0) await remove(item)
         }
         // Over a broken connection, the old list may not have come or a removal not have gone.
-        if (list === old || disconnects !== before) return
+        if (list === old || !isAnswered || disconnects !== before) return
         // A longer one could not be read back.
         await mqtt.retain(subtopic, [list.slice(0, MAX_PAYLOAD_BYTES)])
     }

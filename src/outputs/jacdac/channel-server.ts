@@ -11,8 +11,9 @@ import {
     wakeSender,
 } from "./service-table"
 
-export const PREFERRED_INTERVAL_MS = 1000
 const SHORTEST_INTERVAL_MS = 100
+const COLDEST = -55
+const HOTTEST = 150
 
 // Jacdac's own status codes. It has none for a sensor that has failed.
 const INITIALIZING = 1
@@ -60,12 +61,13 @@ export class ChannelServer extends Server {
         if (refusal) await this.table.gateway.report(name, `command refused: ${refusal}`)
     }
 
-    minReading(): number | undefined {
-        return rangeOf(this.spec)?.[0]
+    minReading(): number {
+        return this.spec === ds.Temperature.spec ? COLDEST : 0
     }
 
     maxReading(): number | undefined {
-        return rangeOf(this.spec)?.[1]
+        const { spec } = this
+        return spec === ds.Humidity.spec ? 100 : spec === ds.Temperature.spec ? HOTTEST : undefined
     }
 
     measurementName(): string {
@@ -94,13 +96,4 @@ export class ChannelServer extends Server {
         this.table.rows.setAt(this.serviceIndex * ROW_BYTES + INTERVAL_MS, "u32", interval)
         wakeSender(this.table)
     }
-
-    streamingPreferredInterval(): number {
-        return PREFERRED_INTERVAL_MS
-    }
-}
-
-function rangeOf(spec: ds.ServiceSpec): number[] | undefined {
-    if (spec === ds.Humidity.spec) return [0, 100]
-    return spec === ds.Temperature.spec ? [-55, 150] : undefined
 }

@@ -2,7 +2,7 @@ import * as ds from "@devicescript/core"
 import { startServer } from "@devicescript/server"
 import { Channel, Device, findChannel, Reading } from "../../devices/device"
 import { Gateway } from "../../gateway/gateway"
-import { ChannelServer, PREFERRED_INTERVAL_MS } from "./channel-server"
+import { ChannelServer } from "./channel-server"
 import { startControl } from "./control"
 import { screenRequests } from "./requests"
 import { startSender, STATUS_CHANGED, WENT_OFF, WENT_ON } from "./sender"
@@ -21,6 +21,8 @@ import {
     STATUS,
 } from "./service-table"
 import { conversionOf, convert, specOf } from "./services"
+
+const FIRST_INTERVAL_MS = 1000
 
 /**
  * Serves channels as standard Jacdac services. Those known at the start come first, in the order
@@ -82,7 +84,7 @@ export function startJacdac(gateway: Gateway, chosen?: string[]): void {
         rows[last * ROW_BYTES + SERVER] = servers.indexOf(server)
         rows[last * ROW_BYTES + STATUS] = NOT_READ_YET
         rows[last * ROW_BYTES + CONVERSION] = conversionOf(channel)
-        server.set_streamingInterval(PREFERRED_INTERVAL_MS)
+        server.set_streamingInterval(FIRST_INTERVAL_MS)
     }
 
     async function reading(device: Device, read: Reading): Promise<void> {

@@ -115,7 +115,7 @@ export class Connection {
             const deadAt = this.heardAt + this.keepAliveMs
             const wakeAt = Math.min(deadAt, this.pingedAt + this.keepAliveMs / 2)
             // The timeout is also how soon a failed `send` in another fiber is noticed.
-            const chunk = await this.socket.recv(Math.constrain(wakeAt - ds.millis(), 1, 1000))
+            const chunk = await this.socket.recv(Math.min(Math.max(wakeAt - ds.millis(), 1), 1000))
             if (chunk === null) throw new Error("the broker closed the connection")
             if (chunk) {
                 this.chunk = chunk

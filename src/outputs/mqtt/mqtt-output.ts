@@ -98,7 +98,7 @@ export class MqttOutput implements Output, MqttListener {
 
     async onMessage(message: Message): Promise<void> {
         const topic = message.topic
-        if (!topic.startsWith(this.prefix) || !topic.endsWith(SET)) return
+        if (!topic.startsWith(this.prefix) || topic.slice(-SET.length) !== SET) return
         // An empty message is how a retained command is cleared.
         if (message.payload?.length === 0) return
         const deviceName = topic.slice(this.prefix.length, topic.length - SET.length)

@@ -73,7 +73,7 @@ export function connectPacket(session: Session, login: Login): Buffer {
     // The protocol allows no password without a user name, be it an empty one.
     if (username || password) {
         flags |= HAS_USERNAME
-        fields.push(username ?? "")
+        fields.push(username)
     }
     if (password) {
         flags |= HAS_PASSWORD

@@ -1,0 +1,64 @@
+import { describe, expect, it } from "vitest"
+import { codeBytes } from "../../image/budget.js"
+import { buildProgram } from "../../image/build.js"
+import { estimateHeap, HEAP_BYTES } from "../../site/heap.js"
+import { BUSES } from "../support/bench.js"
+import { example, KB, MINUTE, namesOf, runHard } from "../support/heap.js"
+import { collectors, LARGE_SITES, many } from "../support/large-sites.js"
+import { siteWith } from "../support/sites.js"
+
+describe("with 12 KB of heap held back", () => {
+    it.each([
+        ["everything", { board: "esp32" }, 30],
+        ["everything", { board: "pico_w" }, 10],
+        ["everything", { backend: "frontend" }, 2],
+        ["plant", { board: "esp32" }, 30],
+    ])("%s.yaml with %j runs for %d minutes", async (name, gateway, minutes) => {
+        const rig = await runHard(example(name, gateway), 12 * KB, minutes * MINUTE)
+        expect(rig.on("climate").length).toBeGreaterThan(minutes * 58)
+    })
+})
+
+describe("the largest sites", () => {
+    it.each([
+        ["32 ITU modules", 10 * MINUTE, 500],
+        ["32 S3100s", 10 * MINUTE, 300],
+        ["128 M5000s with 32 probes", 60 * MINUTE, 25],
+    ])("%s fit, and run in the heap estimated for them", async (name, ms, cycles) => {
+        const site = LARGE_SITES[name]
+        expect(codeBytes(buildProgram(site, () => {}))).toBeLessThanOrEqual(56 * KB)
+        const rig = await runHard(site, HEAP_BYTES - estimateHeap(site), ms)
+        for (const device of namesOf(site))
+            expect(rig.on(device).length, device).toBeGreaterThan(cycles)
+    })
+
+    it("128 M5000s with a short timeout also have room for a health report", async () => {
+        const site = siteWith({ cold: { ...collectors(128), timeout: "20ms" } })
+        const rig = await runHard(site, HEAP_BYTES - estimateHeap(site), 20 * MINUTE)
+        expect(Object.keys(rig.json("bridge/health").devices)).toHaveLength(128)
+    })
+})
+
+describe("the heap estimate", () => {
+    const bauds = [1200, 4800, 9600, 115200]
+    const modbusAt = baud => [
+        baud,
+        { protocol: "modbus", baud, devices: { [baud]: { model: "S3100", address: 1 } } },
+    ]
+
+    it.each([
+        ["one M5S", siteWith({ bus: BUSES.m5s })],
+        ["the example", example("plant")],
+        ["the example on a front end", example("plant", { backend: "frontend" })],
+        ["every feature", example("everything")],
+        ["the thermostat", example("thermostat/site")],
+        ["four Modbus buses", siteWith(Object.fromEntries(bauds.map(modbusAt)))],
+        ["90 S3100s", siteWith({ bus: { protocol: "modbus", devices: many(90, "S3100") } })],
+    ])("is enough for %s, with an oversized command", async (_, site) => {
+        expect(estimateHeap(site)).toBeLessThanOrEqual(HEAP_BYTES)
+        const rig = await runHard(site, HEAP_BYTES - estimateHeap(site), MINUTE / 2)
+        await rig.set("nobody", "x".repeat(20_000))
+        await rig.advance(1000)
+        expect(rig.errors("nobody")).toEqual(["command refused: it is over 1 KB"])
+    })
+})

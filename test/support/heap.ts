@@ -1,0 +1,33 @@
+import { expect } from "vitest"
+import { loadSite } from "../../site/load.js"
+import { packageFile } from "../../toolchain/paths.js"
+import { ballast } from "./large-sites.js"
+import { startRig } from "./rig.js"
+
+export const KB = 1024
+export const MINUTE = 60_000
+
+/** A site of examples/, with other keys for its gateway. */
+export const example = (name, gateway = {}) =>
+    loadSite(packageFile("examples", `${name}.yaml`), site => ({
+        ...site,
+        gateway: { ...site.gateway, ...gateway },
+    }))
+
+export const namesOf = site => site.buses.flatMap(bus => bus.devices.map(({ name }) => name))
+
+/** Runs for `ms` with what takes most heap: a dead device, and announcing everything again. */
+export async function runHard(site, heldBack, ms) {
+    const rig = await startRig(site, { prelude: ballast(heldBack) })
+    const [first] = namesOf(site)
+    await rig.untilOnline(3 * MINUTE)
+    for (let part = 0; part < 4; part++) {
+        rig.device(first).unplug()
+        await rig.advance(5000)
+        rig.device(first).plugIn()
+        rig.link.stream.destroy()
+        await rig.advance(ms / 4)
+    }
+    expect(rig.logs.filter(line => /error|exception/i.test(line))).toEqual([])
+    return rig
+}
