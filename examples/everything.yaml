@@ -33,13 +33,7 @@ buses:
     protocol: m5000
     timeout: 20ms
     devices:
-      store:
-        model: M5000
-        address: 7
-        interval: 2s
-        channels:
-          probe2: { name: Freezer, high: -15, low: -25, hysteresis: 1 }
-        simulate: { probe1: 4.5, probe2: -18.25 }
+      store: { model: M5000, address: 7, interval: 2s, simulate: { probe1: 4.5, probe2: -18.25 } }
   hall:
     protocol: itu
     devices:

@@ -44,6 +44,11 @@ row("Damage passes an 8-bit check", ({ start }) => {
         },
     )
 
+    it("an M5S's answer that starts a byte late is no reading, even where its check passes", async () => {
+        const late = () => withCrc("msb", [0xff, 1], [0xff, 1, 0x3f])
+        expect(await valuesAfter("m5s", "value", [late, late, late], 1)).toEqual([10])
+    })
+
     it("an M5S that takes a damaged start for fast read is brought out of it", async () => {
         const rig = await start("m5s")
         await rig.untilOnline()
