@@ -13,7 +13,8 @@ export const HEAP_BYTES = 64 * 1024
  * the garbage's reach. That is the only hole that a whole TCP segment is sure to find.
  */
 const BASE = 26 * 1024
-const PER_BUS = 1900
+/** A quarter of this is for the bus's fiber, while it waits to publish. */
+const PER_BUS = 2500
 const DISPLAY = 3584
 const WAVEFORM_CACHE = 6400
 
@@ -63,7 +64,7 @@ function outputsHeap(site: Site): number {
     )
     return (
         (mqtt.discoveryPrefix ? 1200 : 0) +
-        (mqtt.healthMs ? 500 + 180 * buses.length + 30 * devices.length : 0) +
+        (mqtt.healthMs ? 500 + 180 * buses.length + 40 * devices.length : 0) +
         (mqtt.backlog ? 500 + 14 * mqtt.backlog + 70 * devices.length + 24 * channels : 0) +
         (jacdac ? 3000 + 48 * services : 0)
     )

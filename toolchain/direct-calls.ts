@@ -58,6 +58,9 @@ const INDEX_SET = 25
 const TRUSTED =
     /^(src|node_modules\/@devicescript\/(drivers|graphics|i2c|net|runtime|server|spi))\//
 
+/** Methods of the library's servers that no request is meant to reach. */
+const NO_JACDAC_NAMES = ["sendEvent", "set_statusCode"]
+
 function isTrusted(node: TypeScript.Node): boolean {
     const file = resolve(packageFile(), node.getSourceFile().fileName)
     return TRUSTED.test(relative(packageFile(), file).replaceAll(sep, "/"))
@@ -114,7 +117,10 @@ export function withDirectCalls({ ts, Program, Procedure }: CompilerClasses): ty
             const owner = node.parent
             if (!ts.isClassDeclaration(owner) || !isTrusted(owner)) return false
             // Jacdac reaches a server's methods by the names of its registers and commands.
-            return !owner.name?.text.endsWith("Server") || node.name.getText() === "sendEvent"
+            return (
+                !owner.name?.text.endsWith("Server") ||
+                NO_JACDAC_NAMES.includes(node.name.getText())
+            )
         }
 
         private procedureOf(method: Method): Procedure {

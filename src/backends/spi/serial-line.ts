@@ -19,6 +19,9 @@ const JUNK_CHARACTERS = 16
 const SILENCE_CHARACTERS = 3.5
 const SHORTEST_SILENCE_MS = 1.75
 
+/** A short read is rare, so it takes an ordinary one's buffer and allocates none. */
+const SHORTEST_FIT_BYTES = 400
+
 const TEST_BYTES = 64
 const RESTS_LOW =
     "the line is stuck low or inverted: check its bias, and that A and B are not swapped"
@@ -88,7 +91,7 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
         if (!early) await sleepUntil(this.quietAt)
         // Waiting out a timeout is rare, so twice the time is a fair price for sharing a buffer.
         const most = fitted < longest ? fitted + (fitted >> 2) : 2 * longest
-        const kept = early ? undefined : pool.fit(fitted, most)
+        const kept = early ? undefined : pool.fit(Math.max(fitted, SHORTEST_FIT_BYTES), most)
         const capture = early?.capture ?? kept ?? Buffer.alloc(fitted)
         if (kept) await pool.lock.acquire(this.urgent)
         try {
