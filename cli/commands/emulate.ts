@@ -59,9 +59,20 @@ function onPico(site: SiteFile): SiteFile {
     return { ...site, gateway, display, buses: Object.fromEntries(buses) }
 }
 
+/** They are for the loss of a broker, which an emulated Pico never has. */
+function withoutSafeStates(site: SiteFile): SiteFile {
+    const copy = structuredClone(site)
+    const devices = Object.values(copy.buses).flatMap(bus => Object.values(bus.devices))
+    for (const channel of devices.flatMap(({ channels = {} }) => Object.values(channels))) {
+        delete channel.safe
+        delete channel.safeAfter
+    }
+    return copy
+}
+
 async function emulate(lifetime: Lifetime, file: string, options: EmulateOptions): Promise<void> {
     const { Rp2040Board } = await import("../../sim/emulator/board.js")
-    const site = loadSite(file, onPico)
+    const site = loadSite(file, given => withoutSafeStates(onPico(given)))
     const runtime = await loadRuntime(site.board, { file: options.runtime })
     const bootrom = readFileSync(options.bootrom)
     console.log(`Emulating gateway ${site.id} on a Pico.`)
