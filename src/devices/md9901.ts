@@ -6,7 +6,7 @@ import { ItuModule } from "./itu-module"
 
 const TYPE = 0x01
 /** The manual asks for 850 to 1,000 ms. */
-const CONVERSION_MS = 855
+const CONVERSION_MS = 900
 
 const TEMPERATURE_TAG = 0x2
 const NEGATIVE = 0x800

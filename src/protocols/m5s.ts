@@ -81,9 +81,9 @@ export class M5sBus implements Bus {
     private checkedValue(answer: Buffer, register: number): number | Fault {
         // No value starts with the idle line's ones, and one such answer in 256 passes the check.
         if (answer[0] === 0xff && register === VALUE_REGISTER) return BAD_CHECK
-        const check = answer[2]
-        answer[2] = register
-        return this.crc.verify(answer, 3, check) ?? (answer[0] << 8) | answer[1]
+        const covered = Buffer.from(answer)
+        covered[2] = register
+        return this.crc.verify(covered, 3, answer[2]) ?? (answer[0] << 8) | answer[1]
     }
 
     private async sendUntilEchoed(

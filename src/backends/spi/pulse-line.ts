@@ -151,9 +151,9 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
         if (this.restUs) this.quietAt = ds.millis() + this.restMs()
     }
 
-    /** One more, because the clock may be about to tick. */
+    /** For a line with a `restUs`. One more, because the clock may be about to tick. */
     protected restMs(): number {
-        return Math.ceil((this.restUs ?? 0) / 1000) + 1
+        return Math.ceil((this.restUs as number) / 1000) + 1
     }
 
     private async checkRate(): Promise<Fault | undefined> {
