@@ -21,8 +21,8 @@ const SETTINGS_REGISTER = 108
  */
 const SETTINGS_LIFE_MS = 400
 
-/** About how much sooner a read goes out when the line reads ahead. */
-const AHEAD_MS = 20
+/** Longer than a poll: the next read is chosen this early, and a wrong choice costs a timeout. */
+const AHEAD_MS = 60
 const EXPIRED = 1
 
 const MAX_READING = 4095
