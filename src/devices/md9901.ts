@@ -5,8 +5,8 @@ import { Channel, DeviceOptions, Reading } from "./device"
 import { ItuModule } from "./itu-module"
 
 const TYPE = 0x01
-/** The manual asks for 850 to 1,000 ms. */
-const CONVERSION_MS = 900
+/** The manual asks for 850 to 1,000 ms. The rest is for the clock's tick. */
+const CONVERSION_MS = 855
 
 const TEMPERATURE_TAG = 0x2
 const NEGATIVE = 0x800

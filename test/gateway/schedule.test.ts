@@ -72,7 +72,7 @@ describe("the schedule", () => {
         )
         await rig.untilOnline()
         const counts = await countReadings(rig, 30_000, "sump", "MD9901-0", "M5000-0", "M5000-2")
-        expect(counts).toEqual([about(300), about(32), about(10), about(10)])
+        expect(counts).toEqual([about(300), about(34), about(10), about(10)])
     })
 
     it("keeps the rate of two devices while a third is dead, which then returns by itself", async () => {

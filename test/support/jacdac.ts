@@ -34,7 +34,7 @@ export function connectJacdac({ simulation, advance }) {
         client: true,
         disableRoleManager: true,
     })
-    onTestFinished(() => bus.dispose())
+    onTestFinished(() => bus.stop())
     const toWires = vm.onFrame
     vm.onFrame = frame => {
         toWires(frame)

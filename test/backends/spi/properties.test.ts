@@ -42,7 +42,9 @@ describe("any answer is taken exactly when it passes its check", () => {
         await check(byte, byte, error, async (high, low, flips) => {
             device.tamper = () => [high, low, crc8("dallas", [high, low, 0x3f]) ^ flips]
             const result = await call("readRegister", 0x3f)
-            expect(result).toEqual(flips ? expect.any(String) : high * 256 + low)
+            // No value starts with an idle line's ones.
+            const isRefused = flips || high === 0xff
+            expect(result).toEqual(isRefused ? expect.any(String) : high * 256 + low)
         })
     })
 
