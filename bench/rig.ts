@@ -73,7 +73,8 @@ export class Rig {
         const { cabling } = this.plant
         this.board = new Rp2040Board({ image, bootrom, cabling, onLog: line => this.read(line) })
         this.board.machine.onSlice = () => {
-            this.mailbox?.exchange()
+            // A program that has failed may have lost its heap, and the mailbox with it.
+            if (this.complaints.length === 0) this.mailbox?.exchange()
             this.sample()
         }
     }
