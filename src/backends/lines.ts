@@ -44,6 +44,9 @@ export interface SerialLine extends Line {
      * answers.
      */
     exchange(request: Buffer, answerLength: number, peer: number): Promise<Answer>
+
+    /** Between exchanges only. Without `baud`, the line goes back to its own. */
+    setBaud?(baud?: number): void
 }
 
 /** All in µs. A line keeps every width within 5 µs. Bytes go least significant bit first. */

@@ -27,11 +27,19 @@ export class FrontendSerialLine implements SerialLine {
     readonly queues = true
     urgent = false
 
-    constructor(link: FrontendLink, wiring: FrontendWiring, options: FrontendSerialOptions) {
+    constructor(
+        link: FrontendLink,
+        private readonly wiring: FrontendWiring,
+        private readonly options: FrontendSerialOptions,
+    ) {
         // The UART changes at pins 4, 12, 20 and 28.
         const line = FIRST_SERIAL_LINE + (((wiring.drive + 4) >> 3) & 1)
         this.queue = claimLine(link, line, line)
-        setUpLine(this.queue, wiring, [Math.idiv(options.baud, 100), options.timeoutMs])
+        this.setBaud()
+    }
+
+    setBaud(baud = this.options.baud): void {
+        setUpLine(this.queue, this.wiring, [Math.idiv(baud, 100), this.options.timeoutMs])
     }
 
     // Nothing is sent: to an M5000, any character would be a request.

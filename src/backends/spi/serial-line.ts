@@ -72,6 +72,11 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
         return capture.indexOf(this.high) < 0 ? RESTS_LOW : await this.restFault()
     }
 
+    setBaud(baud = this.options.baud): void {
+        this.hz = baud * SAMPLES_PER_BIT
+        this.rate = 0
+    }
+
     async exchange(request: Buffer, answerLength: number, peer: number): Promise<Answer> {
         if (this.rate === 0) await this.measure()
         const early = this.early && (await this.early.answering(request))
@@ -134,7 +139,7 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
 
     private async measure(): Promise<void> {
         this.rate = await this.spi.sampleRate(this)
-        this.samplesPerBit = this.rate / this.options.baud
+        this.samplesPerBit = (this.rate * SAMPLES_PER_BIT) / this.hz
         this.middles = bitMiddles(this.samplesPerBit)
         this.bytesPerMs = this.rate / 8000
         this.bytesPerCharacter = (this.samplesPerBit * BITS_PER_CHARACTER) / 8

@@ -52,8 +52,9 @@ export class SharedSpi {
         if (poolLock) await poolLock.acquire(urgent)
         await this.lock.acquire(urgent)
         try {
+            // Also for a known rate: a line that is connected may have had another.
+            this.connect(user)
             if (this.rates[hz] === undefined) {
-                this.connect(user)
                 const long = kept ?? Buffer.alloc(length)
                 this.rates[hz] = await measureSampleRate(this.hardware, long, user.idleDrive)
             }

@@ -29,7 +29,7 @@ export class SpiLine implements SpiUser {
     constructor(
         protected readonly spi: SharedSpi,
         readonly wiring: Wiring,
-        readonly hz: number,
+        public hz: number,
     ) {
         this.idleDrive = wiring.invertDrive ? 0xff : 0
         this.high = wiring.invertSense ? 0 : 0xff
@@ -48,13 +48,14 @@ export class SpiLine implements SpiUser {
     /**
      * Gives a new waveform this line's polarity and, with a `key`, keeps it while there is room.
      * Nothing is evicted: polling goes round in a circle, which would evict every entry in time
-     * for its next use. The lead-in holds `requestEnd`, as an object for it would take 84 bytes.
+     * for its next use. What is urgent is not routine, and is not kept. The lead-in holds
+     * `requestEnd`, as an object for it would take 84 bytes.
      */
     protected prepare({ samples, requestEnd }: Waveform, key?: string): Buffer {
         if (this.idleDrive) for (let i = 0; i < samples.length; i++) samples[i] ^= 0xff
         samples.setAt(0, "u16", requestEnd)
         const cost = samples.length + CACHE_ENTRY_BYTES
-        if (key && cost <= this.spi.cacheBudget) {
+        if (key && !this.urgent && cost <= this.spi.cacheBudget) {
             this.spi.cacheBudget -= cost
             this.spi.waveforms[key] = samples
         }
