@@ -4,7 +4,8 @@ import { readFileSync } from "node:fs"
 import { createRequire } from "node:module"
 import { dirname } from "node:path"
 import { compileFunction } from "node:vm"
-import { withDirectCalls } from "./direct-calls.js"
+import { type CompilerClasses, withDirectCalls } from "./direct-calls.js"
+import { withShortOperands } from "./short-operands.js"
 
 export interface Diagnostic {
     filename: string
@@ -121,14 +122,16 @@ export function devicescript(): CliInternals {
     // The compiler's classes are private to its module, and can only be extended from within.
     const source = readFileSync(bundlePath, "utf8").replace(
         "function compileWithHost3(",
-        "Program = withDirectCalls({ ts: ts3, Program, Procedure }); $&",
+        "Program = extend({ ts: ts3, Program, Procedure, opTakesNumber }); $&",
     )
     const exposed = `${source}
         log = () => {}
         const compiler = require_devicescript_compiler_node()
         return { compiler, compileServiceSpecs, compileBoards, compileBoard, patchFile }
     `
-    return (internals = evaluate(exposed, { withDirectCalls }) as CliInternals)
+    const extend = (classes: CompilerClasses): unknown =>
+        withShortOperands(withDirectCalls(classes), classes)
+    return (internals = evaluate(exposed, { extend }) as CliInternals)
 }
 
 /** A fresh VM that reads the time, in ms, from `now`. */

@@ -5,6 +5,7 @@
 import { relative, resolve, sep } from "node:path"
 import type TypeScript from "typescript-firmware"
 import { packageFile } from "./paths.js"
+import type { FunctionCode } from "./short-operands.js"
 
 type Method = TypeScript.MethodDeclaration
 type Value = object
@@ -28,7 +29,10 @@ export declare class CodeGenerator {
         emitString(text: string): Value
     }
     protoDefinitions: { methodDecl?: Method; names: string[] }[]
+    procs: { writer: FunctionCode }[]
+    asciiLiterals: string[]
     emit(): unknown
+    serialize(): unknown
     emitExpr(expression: TypeScript.Expression): Value
     emitCallLike(call: Call): Value
     emitClassDeclaration(declaration: TypeScript.ClassDeclaration): void
@@ -46,6 +50,7 @@ export interface CompilerClasses {
     ts: typeof TypeScript
     Program: typeof CodeGenerator
     Procedure: new (generator: CodeGenerator, name: string, method: Method) => Procedure
+    opTakesNumber(opcode: number): boolean
 }
 
 const BIND = 15
