@@ -2,10 +2,12 @@ import { Command } from "commander"
 import { SiteError } from "../site/problem.js"
 import { addBuildCommand } from "./commands/build.js"
 import { addCheckCommand } from "./commands/check.js"
+import { addDeviceCommand } from "./commands/device.js"
 import { addEmulateCommand } from "./commands/emulate.js"
 import { addFlashCommand } from "./commands/flash.js"
 import { addFrontendCommand } from "./commands/frontend.js"
 import { addInitCommand } from "./commands/init.js"
+import { addScanCommand } from "./commands/scan.js"
 import { addSimCommand } from "./commands/sim.js"
 
 // `npm run` moves to the package's folder, but paths are meant from where the user stands.
@@ -22,6 +24,8 @@ const program = new Command("fieldgate")
 addInitCommand(program)
 addCheckCommand(program)
 addSimCommand(program)
+addScanCommand(program)
+addDeviceCommand(program)
 addBuildCommand(program)
 addFlashCommand(program)
 addFrontendCommand(program)

@@ -32,11 +32,12 @@ export function parseSerialOptions(site: Site, options: string[]): SerialAttachm
 
 export interface OpenPort {
     stream: Duplex
+    setBaud(baud: number): Promise<void>
     close(): Promise<void>
 }
 
 export async function openSerialPort(
-    { path, baud }: SerialAttachment,
+    { path, baud }: Omit<SerialAttachment, "bus">,
     onLost: (error: Error) => void,
 ): Promise<OpenPort> {
     // A native module, so it is only loaded when it is needed.
@@ -52,5 +53,9 @@ export async function openSerialPort(
         if (error) onLost(new Error(`lost the serial port ${path}: ${error.message}`))
     }
     port.on("error", lost).on("close", lost)
-    return { stream: port, close: () => new Promise(resolve => port.close(() => resolve())) }
+    return {
+        stream: port,
+        setBaud: baudRate => promisify(port.update.bind(port))({ baudRate }) as Promise<void>,
+        close: () => new Promise(resolve => port.close(() => resolve())),
+    }
 }

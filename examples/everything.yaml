@@ -4,6 +4,7 @@
 gateway: { id: plant1, board: pico_w }
 mqtt: { url: "mqtt://broker.lan", backlog: 64 }
 jacdac: [climate, fans, sump, inlet, store/probe2, pumps/relay0]
+commissioning: write
 display: { model: SSD1306, height: 32 }
 buses:
   analog:
@@ -13,6 +14,7 @@ buses:
       tanks:
         model: S3100
         address: 18
+        settings: { units: { ch3: 4-20mA }, filters: { ch3: 20 } }
         channels:
           ch3:
             name: Boiler pressure
@@ -49,8 +51,8 @@ buses:
   level:
     protocol: m5s
     devices:
-      sump: { model: M5S-AIV03010C4, simulate: { value: 5 } }
+      sump: { model: M5S-AIV03010C4, mode: fast-read, simulate: { value: 5 } }
   flow:
     protocol: m5s
     devices:
-      inlet: { model: M5S-AIA03020C4 }
+      inlet: { model: M5S-AIA03020C4, mode: sleep }

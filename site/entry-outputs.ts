@@ -3,12 +3,21 @@ import type { BrokerAddress } from "./broker-url.js"
 import { relayRules } from "./channel-settings.js"
 import type { Site } from "./site.js"
 import { literal, type Source } from "./source.js"
+import { summarize } from "./summary.js"
 
 /** Returns the argument, if any, by which others follow the broker's connection. */
 export function addOutputs(source: Source, site: Site, broker?: BrokerAddress): string[] {
     const start = (file: string, name: string, ...args: string[]): void =>
         source.add(source.call(file, name, "gateway", ...args))
     const link = broker ? ["mqtt"] : []
+    const { jacdac, commissioning } = site
+    if (broker ? commissioning : jacdac?.hasCommissioning) {
+        const summary = summarize(site)
+        const text = literal(JSON.stringify(summary))
+        source.add(
+            `const commissioning = { gateway, site: ${text}, canWrite: ${summary.canWrite} }`,
+        )
+    }
     if (broker) {
         const { discoveryPrefix, backlog, healthMs } = site.mqtt
         source.add(`const mqtt = ${mqttOutput(source, site, broker)}`)
@@ -29,16 +38,32 @@ export function addOutputs(source: Source, site: Site, broker?: BrokerAddress): 
         }
         const health = ["mqtt", literal(healthMs ?? 0), ...(backlog ? ["lost"] : [])]
         if (healthMs) start("outputs/mqtt/health-report", "startHealthReport", ...health)
+        if (commissioning) {
+            source.add(
+                source.call(
+                    "commissioning/mqtt-requests",
+                    "startMqttRequests",
+                    "commissioning",
+                    "mqtt",
+                ),
+            )
+        }
     } else {
         source.add(`gateway.addOutput(${source.construct("outputs/log-output", "LogOutput")})`)
     }
-    const { jacdac } = site
-    if (jacdac)
-        start(
-            "outputs/jacdac/jacdac",
-            "startJacdac",
-            ...(jacdac.chosen ? [literal(jacdac.chosen)] : []),
-        )
+    if (jacdac) {
+        const args = [jacdac.chosen ? literal(jacdac.chosen) : "undefined"]
+        if (jacdac.hasCommissioning && !broker) {
+            args.push(
+                source.construct(
+                    "commissioning/jacdac-requests",
+                    "CommissioningServer",
+                    "commissioning",
+                ),
+            )
+        }
+        start("outputs/jacdac/jacdac", "startJacdac", ...args)
+    }
     const rules = relayRules(site)
     if (rules.length > 0) start("channels/relay-guard", "startRelayGuard", literal(rules), ...link)
     return link

@@ -7,6 +7,7 @@ import { channelSettings } from "./channel-settings.js"
 import { backendOf, lineOf } from "./entry-backend.js"
 import { addOutputs } from "./entry-outputs.js"
 import { MODELS } from "./models.js"
+import { declaredRegisters } from "./s3100-settings.js"
 import type { Protocol, Site, SiteBus, SiteDevice, SiteDisplay } from "./site.js"
 import { literal, Source } from "./source.js"
 
@@ -71,6 +72,13 @@ function addDevice(source: Source, device: SiteDevice, bus: string): void {
     let made = driver
         ? source.construct(`devices/${driver[0]}`, driver[1], bus, options)
         : `new ${source.userExport(device.driver ?? "", "Driver")}(${bus}, ${options})`
+    const declared = declaredRegisters(device.settings).flat()
+    if (declared.length > 0) {
+        const wanted = `hex\`${Buffer.from(declared).toString("hex")}\``
+        made = source.call("devices/s3100-settings", "keepSettings", "gateway", made, wanted)
+    }
+    if (device.mode === "fast-read") made = source.call("devices/m5s-modes", "readFast", made)
+    if (device.mode === "sleep") made = source.call("devices/m5s-modes", "sleepBetweenPolls", made)
     const settings = channelSettings(device)
     if (settings.length > 0) {
         made = source.construct("channels/conditioned", "Conditioned", made, literal(settings))

@@ -1,6 +1,6 @@
-// Four features are on unless the site says otherwise, or has no heap for them.
+// These features are on unless the site says otherwise, or has no heap for them.
 import { estimateHeap, HEAP_BYTES } from "./heap.js"
-import { countServices, MOST_SERVICES } from "./jacdac.js"
+import { countServices, MOST_SERVICES, mostServices } from "./jacdac.js"
 import type { SiteFile } from "./schema.js"
 import type { Site, SiteMqtt } from "./site.js"
 
@@ -19,7 +19,7 @@ export function hasBroker({ board, mqtt }: Site): boolean {
 }
 
 /** In the order in which they get the heap that is left. */
-function featuresOf(site: Site, { mqtt, jacdac }: SiteFile): Feature[] {
+function featuresOf(site: Site, { mqtt, jacdac, commissioning }: SiteFile): Feature[] {
     const { health, discovery, discoveryPrefix = "homeassistant", backlog } = mqtt ?? {}
     const adding =
         (settings: Partial<SiteMqtt>): Feature["add"] =>
@@ -48,10 +48,29 @@ function featuresOf(site: Site, { mqtt, jacdac }: SiteFile): Feature[] {
             : countServices(site) > MOST_SERVICES
               ? false
               : undefined,
-        add: to => ({ ...to, jacdac: { chosen: Array.isArray(jacdac) ? jacdac : undefined } }),
+        add: to => ({
+            ...to,
+            jacdac: { ...to.jacdac, chosen: Array.isArray(jacdac) ? jacdac : undefined },
+        }),
+    }
+    const requests: Feature = {
+        name: "commissioning",
+        isAsked: commissioning && commissioning !== "none",
+        add: to => withCommissioning(to, commissioning),
     }
     // Without a broker, Jacdac is how readings get out, and the others run in the simulator only.
-    return hasBroker(site) ? [...overMqtt, services] : [services, ...overMqtt]
+    const outputs = hasBroker(site) ? [...overMqtt, services] : [services, ...overMqtt]
+    return [...outputs, requests]
+}
+
+/** Without a broker it needs a Jacdac service, which by default takes no channel's place. */
+function withCommissioning(site: Site, asked: SiteFile["commissioning"]): Site {
+    const hasPlace = site.jacdac && mostServices(site) < MOST_SERVICES
+    const jacdac =
+        !hasBroker(site) && (asked || hasPlace)
+            ? { ...(site.jacdac ?? { chosen: [] }), hasCommissioning: true }
+            : site.jacdac
+    return { ...site, jacdac, commissioning: asked === "write" ? "write" : "read" }
 }
 
 /** What the file asks for stays, fit or not. A default never makes a site too large to build. */
@@ -75,13 +94,21 @@ export function describeFeatures(site: Site): string[] {
         hasBroker(site) &&
             mqtt.backlog > 0 &&
             `Backlog: ${mqtt.backlog} changes wait through a broker outage.`,
+        describeCommissioning(site),
         crowdedOut.length > 0 &&
             `Left out, because the heap has no room: ${crowdedOut.join(", ")}. Move devices to a second gateway to get that back.`,
     ].filter(line => line !== false)
 }
 
+function describeCommissioning(site: Site): string {
+    const way = hasBroker(site) ? "MQTT" : site.jacdac?.hasCommissioning && "Jacdac"
+    if (!site.commissioning || !way) return "Commissioning: none."
+    return `Commissioning: ${site.commissioning === "write" ? "reads and writes" : "reads only"}, over ${way}.`
+}
+
 function describeJacdac(site: Site): string {
     const count = countServices(site, site.jacdac?.chosen)
+    if (site.jacdac?.chosen?.length === 0) return "Jacdac: no channels."
     if (site.jacdac?.chosen) return `Jacdac: the ${count} chosen channels.`
     if (site.jacdac)
         return `Jacdac: every channel that a standard service fits, up to ${MOST_SERVICES}.`

@@ -3,8 +3,8 @@
 import { isBusy } from "./busy-bus.js"
 import { captureOptions, SPARE_CAPTURE } from "./captures.js"
 import { channelSettings, relayRules } from "./channel-settings.js"
-import { countServices, knownKeys, MOST_SERVICES } from "./jacdac.js"
-import type { Protocol, Site, SiteDevice } from "./site.js"
+import { countServices, MOST_SERVICES, mostChannels } from "./jacdac.js"
+import type { Protocol, Site } from "./site.js"
 
 export const HEAP_BYTES = 64 * 1024
 
@@ -66,11 +66,13 @@ function outputsHeap(site: Site): number {
         (mqtt.discoveryPrefix ? 1200 : 0) +
         (mqtt.healthMs ? 500 + 180 * buses.length + 40 * devices.length : 0) +
         (mqtt.backlog ? 500 + 14 * mqtt.backlog + 70 * devices.length + 24 * channels : 0) +
-        (jacdac ? 3000 + 48 * services : 0)
+        (jacdac ? 3000 + 48 * services : 0) +
+        (site.commissioning ? 500 : 0) +
+        (jacdac?.hasCommissioning ? 300 : 0)
     )
 }
 
-/** Channel settings, relay rules, and an allowance for each of the user's own files. */
+/** Channel and device settings, relay rules, and an allowance for each of the user's own files. */
 function ownCodeHeap(site: Site): number {
     const devices = site.buses.flatMap(bus => bus.devices)
     const settings = devices.map(channelSettings).filter(list => list.length > 0)
@@ -85,11 +87,8 @@ function ownCodeHeap(site: Site): number {
         (settings.length > 0 ? 300 + 220 * settings.length + remembered : 0) +
         settings.flat().reduce((sum, one) => sum + 80 + 28 * Object.keys(one).length, 0) +
         (rules > 0 ? 500 + 220 * rules : 0) +
+        200 *
+            devices.filter(({ mode, settings }) => settings || (mode && mode !== "normal")).length +
         files * 2048
     )
-}
-
-function mostChannels(device: SiteDevice): number {
-    const reported = device.model === "M5000" ? 32 : device.driver ? 8 : 0
-    return reported + knownKeys(device).length
 }

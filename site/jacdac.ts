@@ -28,6 +28,21 @@ export function knownKeys(device: SiteDevice): string[] {
     return [...keys, ...alarmKeys(device)]
 }
 
+export function mostChannels(device: SiteDevice): number {
+    const reported = device.model === "M5000" ? 32 : device.driver ? 8 : 0
+    return reported + knownKeys(device).length
+}
+
+/** How many services the site's channels may come to, once every device has reported. */
+export function mostServices(site: Site): number {
+    const chosen = site.jacdac?.chosen
+    const whole = site.buses
+        .flatMap(bus => bus.devices)
+        .filter(({ name }) => !chosen || chosen.includes(name))
+    const single = chosen?.filter(entry => entry.includes("/")).length ?? 0
+    return whole.reduce((sum, device) => sum + mostChannels(device), single)
+}
+
 /** How many services `chosen` comes to, or all channels do. A device has one at least. */
 export function countServices({ buses }: Site, chosen?: string[]): number {
     const count = (device: SiteDevice): number =>
@@ -60,5 +75,8 @@ export function* checkJacdac(site: Site): Generator<Problem> {
     if (count > MOST_SERVICES) {
         const message = `these are ${count} channels, and Jacdac serves ${MOST_SERVICES}. List the ones you need, such as [pumps, tanks/ch1].`
         yield { path: ["jacdac"], message }
+    } else if (count === MOST_SERVICES && site.jacdac.hasCommissioning) {
+        const message = `without a broker it needs a Jacdac service, and the channels take all ${MOST_SERVICES}. Leave one out, with a list under jacdac.`
+        yield { path: ["commissioning"], message }
     }
 }

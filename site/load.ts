@@ -10,6 +10,9 @@ import type { Site } from "./site.js"
 import { readSiteText } from "./text.js"
 import { parseYaml } from "./yaml.js"
 
+/** The line above what `fieldgate scan` prints: buses, and no gateway yet. */
+export const FRAGMENT_MARK = "# Found by fieldgate scan. These are the buses of a site file."
+
 type Adaptation = (site: SiteFile) => SiteFile
 
 /** Throws a SiteError that lists every mistake with its line. */

@@ -1,6 +1,7 @@
 // Every device model: its bus, its firmware class, and the keys it takes in a site.
 import { z } from "zod"
 import { decimal, expecting, group, integer, oneOf, onOff, typescriptFile } from "./fields.js"
+import { s3100Settings } from "./s3100-settings.js"
 import { s3100Input } from "./s3100-units.js"
 import type { Protocol } from "./site.js"
 
@@ -38,7 +39,10 @@ function simulate(inputs: z.ZodRawShape): z.ZodRawShape {
 }
 
 function m5s(name: string, fullScale: number, unit: string): Model {
-    const keys = simulate({ value: measured(0, fullScale) })
+    const mode = oneOf(["normal", "fast-read", "sleep"])
+        .optional()
+        .describe("Keep the module in fast read, or stop it between polls. Default: normal")
+    const keys = { mode, ...simulate({ value: measured(0, fullScale) }) }
     return { protocol: "m5s", driver: ["m5s", name], keys, channels: { value: { units: [unit] } } }
 }
 
@@ -93,7 +97,11 @@ const models = {
     S3100: {
         protocol: "modbus",
         driver: ["s3100", "S3100"],
-        keys: { address: integer(1, 254), ...simulate(numbered("ch", 1, 8, s3100Input)) },
+        keys: {
+            address: integer(1, 254),
+            settings: s3100Settings,
+            ...simulate(numbered("ch", 1, 8, s3100Input)),
+        },
         channels: numbered("ch", 1, 8, { units: ["V", "mA", "%", "°C", "°F", undefined] }),
     },
     M5000: {

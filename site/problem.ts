@@ -28,7 +28,7 @@ export class SiteError extends Error {
 }
 
 /** Messages quote the file, whose invisible characters should show and not steer the terminal. */
-function printable(text: string): string {
+export function printable(text: string): string {
     return text.replace(/[\p{C}\p{Zl}\p{Zp}]/gu, c => `<U+${c.codePointAt(0)?.toString(16)}>`)
 }
 

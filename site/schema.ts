@@ -21,12 +21,6 @@ import { MODELS } from "./models.js"
 import { SERIAL_PROTOCOLS, type SerialProtocol } from "./serial-limits.js"
 import type { Protocol, SiteDevice } from "./site.js"
 
-/** Entries by name, at least one. */
-function named<T>(what: string, entry: z.ZodType<T>): z.ZodType<Record<string, T>> {
-    const message = expecting(`at least one ${what}, as its name, a colon and its keys`)
-    return z.record(z.string(), entry, message).refine(all => Object.keys(all).length > 0, message)
-}
-
 const device = variants(
     "model",
     Object.keys(MODELS),
@@ -44,7 +38,7 @@ const device = variants(
         }),
     ),
 ) as z.ZodType<
-    Pick<SiteDevice, "model" | "address" | "unit" | "driver" | "channels"> & {
+    Pick<SiteDevice, "model" | "address" | "unit" | "mode" | "settings" | "driver" | "channels"> & {
         interval?: number
         publishEvery?: number
         simulate?: SiteDevice["simulate"]
@@ -66,7 +60,11 @@ const everyBus = {
     pins: pins.optional().describe("Default: the board's next free pair"),
     invertDrive: flag.optional().describe("Drive low, not high, pulls the line low"),
     invertSense: flag.optional().describe("The sense pin is high while the line is low"),
-    devices: named("device", device),
+    devices: z.record(
+        z.string(),
+        device,
+        expecting("each device as its name, a colon and its keys, or {} for a bus to be scanned"),
+    ),
 }
 
 const crc = oneOf(["auto", "dallas", "msb"]).optional().describe("The CRC-8 form. Default: auto")
@@ -100,6 +98,8 @@ const bus = variants(
         group({ protocol: z.literal(protocol), ...keys, ...everyBus }),
     ),
 ) as z.ZodType<BusEntry>
+
+const someBuses = expecting("at least one bus, as its name, a colon and its keys")
 
 // These messages do not quote the URL, which may hold a password.
 const brokerUrl = z
@@ -138,6 +138,9 @@ export const siteSchema = group({
         health: duration("5s", "24h").optional().describe("Between health reports. Default: 60s"),
     }).optional(),
     jacdac: jacdacSchema,
+    commissioning: oneOf(["none", "read", "write"])
+        .optional()
+        .describe("What fieldgate scan and device may do through the gateway. Default: read"),
     scripts: z
         .array(typescriptFile, expecting("a list of files, such as [thermostat.ts]"))
         .optional()
@@ -150,7 +153,9 @@ export const siteSchema = group({
     })
         .optional()
         .describe("A status page on an I2C display"),
-    buses: named("bus", bus),
+    buses: z
+        .record(z.string(), bus, someBuses)
+        .refine(all => Object.keys(all).length > 0, someBuses),
     faults: faultsSchema,
 })
 

@@ -3,6 +3,7 @@ import type { Board } from "./boards.js"
 import type { SiteChannel } from "./channel-keys.js"
 import type { SiteFault } from "./faults.js"
 import type { ModelName } from "./models.js"
+import type { S3100Settings } from "./s3100-settings.js"
 
 export type Protocol = "modbus" | "m5000" | "itu" | "m5s"
 export type Crc8Form = "dallas" | "msb"
@@ -13,8 +14,10 @@ export interface Site {
     /** The board's pins that lead to the front end. Undefined on the spi back end. */
     link?: LinkPins
     mqtt: SiteMqtt
-    /** Undefined when no channel is served. Without `chosen`, all are. */
-    jacdac?: { chosen?: string[] }
+    /** Undefined when nothing is served. Without `chosen`, all are. */
+    jacdac?: { chosen?: string[]; hasCommissioning?: boolean }
+    /** What requests may do. Undefined when the gateway takes none. */
+    commissioning?: "read" | "write"
     /** Features that are on by default, and that the site has no heap for. */
     crowdedOut: string[]
     /** The user's own programs, by absolute path. */
@@ -81,6 +84,10 @@ export interface SiteDevice {
     /** Undefined when every good poll is published. */
     publishEveryMs?: number
     unit?: "V" | "mA"
+    /** How an M5S is polled. */
+    mode?: "normal" | "fast-read" | "sleep"
+    /** What the gateway makes an S3100 hold. */
+    settings?: S3100Settings
     /** The file with a custom model's class, by absolute path. */
     driver?: string
     channels?: Record<string, SiteChannel>

@@ -15,6 +15,9 @@ export const UNCONFIRMED = "the answer is not confirmed yet"
 
 export const TWO_ANSWERS = "two answers came: two devices share the address, or one is late"
 
+export const BAD_REQUEST = "the request is not one of this bus's protocol"
+export const READ_ONLY = "the request could change a device, and is not a read"
+
 /** Why bytes that hold no frame are no answer. */
 export function malformed(heard: Buffer): Fault {
     for (let i = 0; i < heard.length; i++) if (heard[i] !== 0) return BAD_ANSWER

@@ -7,6 +7,8 @@ export interface JacdacPacket {
     /** The sender of a report, or the receiver of a command, in hex. */
     deviceId: string
     isCommand?: boolean
+    /** Further bits of the frame's flags. */
+    flags?: number
     serviceIndex: number
     code: number
     payload: Uint8Array
@@ -15,7 +17,7 @@ export interface JacdacPacket {
 export function jacdacFrame(packet: JacdacPacket): Buffer {
     const frame = Buffer.alloc(HEADER_BYTES + Math.ceil(packet.payload.length / 4) * 4)
     frame[2] = frame.length - 12
-    frame[3] = packet.isCommand ? 1 : 0
+    frame[3] = (packet.isCommand ? 1 : 0) | (packet.flags ?? 0)
     frame.write(packet.deviceId, 4, "hex")
     frame[12] = packet.payload.length
     frame[13] = packet.serviceIndex
@@ -25,13 +27,29 @@ export function jacdacFrame(packet: JacdacPacket): Buffer {
     return frame
 }
 
+/** A frame holds one packet or several, all of one device. */
+export function packetsOf(frame: Buffer): JacdacPacket[] {
+    const packets: JacdacPacket[] = []
+    const deviceId = frame.toString("hex", 4, 12)
+    for (let at = 12; at + 4 <= frame.length; at += 4 + Math.ceil(frame[at] / 4) * 4) {
+        packets.push({
+            deviceId,
+            isCommand: (frame[3] & 1) !== 0,
+            serviceIndex: frame[at + 1],
+            code: frame.readUInt16LE(at + 2),
+            payload: frame.subarray(at + 4, at + 4 + frame[at]),
+        })
+    }
+    return packets
+}
+
 /** The service classes that a frame announces, by index. Undefined for any other frame. */
 export function announcedServices(frame: Buffer): number[] | undefined {
     if (frame[2] === 0xff || frame[3] & 1 || frame[13] !== 0 || frame.readUInt16LE(14) !== 0) return
     return Array.from({ length: frame[12] / 4 }, (_, i) => frame.readUInt32LE(HEADER_BYTES + i * 4))
 }
 
-function crc16Ccitt(bytes: Buffer): number {
+export function crc16Ccitt(bytes: Buffer): number {
     let crc = 0xffff
     for (const byte of bytes) {
         crc ^= byte << 8

@@ -1,8 +1,9 @@
 import type { Command } from "commander"
 import { describeFigure, heapFigure } from "../../image/budget.js"
 import { describeFeatures } from "../../site/features.js"
-import { loadSite } from "../../site/load.js"
+import { FRAGMENT_MARK, parseSite } from "../../site/load.js"
 import type { Site, SiteBus } from "../../site/site.js"
+import { readSiteText } from "../../site/text.js"
 
 export function addCheckCommand(program: Command): void {
     program
@@ -11,7 +12,14 @@ export function addCheckCommand(program: Command): void {
         .argument("<site>", "the site file")
         .addHelpText("after", "\nExample:\n  fieldgate check examples/plant.yaml")
         .action((file: string) => {
-            const site = loadSite(file)
+            const text = readSiteText(file)
+            if (text.includes(FRAGMENT_MARK) && !/^["']?gateway\b/m.test(text)) {
+                parseSite(file, `${text}\ngateway: { id: fragment }`)
+                return console.log(
+                    "The fragment is valid. With `gateway: { id: NAME }` above it, it is a site.",
+                )
+            }
+            const site = parseSite(file, text)
             console.log([describeSite(site), ...describeFeatures(site)].join("\n"))
             const heap = heapFigure(site)
             if (heap.bytes > heap.limit) {

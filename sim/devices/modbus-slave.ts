@@ -39,8 +39,10 @@ export abstract class ModbusSlave extends SerialDevice {
             last.end,
         )
         if (bytes.length !== 8 || String(withModbusCrc(bytes.slice(0, 6))) !== String(bytes)) return
-        const reply = [this.address, ...this.serve(bytes, last.end)]
-        this.answer(last.end + silence, withModbusCrc(reply))
+        // A write may change the address and the rate. Its answer still has the old ones.
+        const { address, bitUs } = this
+        const reply = [address, ...this.serve(bytes, last.end)]
+        this.answer(last.end + silence, withModbusCrc(reply), bitUs)
     }
 
     private serve(request: number[], at: number): number[] {

@@ -37,8 +37,8 @@ export abstract class SerialDevice extends SimulatedDevice {
         this.receiver.advance(to)
     }
 
-    protected answer(at: number, bytes: number[]): void {
+    protected answer(at: number, bytes: number[], bitUs = this.bitUs): void {
         const start = at + this.answerDelayUs + (this.connection?.delayUs(at) ?? 0)
-        sendUart(this.wire, start, this.bitUs, this.outgoing(bytes, at))
+        sendUart(this.wire, start, bitUs, this.outgoing(bytes, at))
     }
 }

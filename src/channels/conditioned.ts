@@ -35,6 +35,10 @@ export class Conditioned extends Device {
         return changed
     }
 
+    override forget(): void {
+        this.inner.forget?.()
+    }
+
     /** One that the site names is listed even while the device lacks it, as a probe may be. */
     channels(): Channel[] {
         const channels = this.inner.channels().slice()

@@ -78,6 +78,9 @@ export abstract class Device<B extends Bus = Bus> {
 
     abstract poll(): Promise<Reading | Fault>
 
+    /** Something else has written to the device, so nothing read from it before still holds. */
+    forget?(): void
+
     /** Carries out a command on writable channels, and returns the state read back. */
     write?(command: Command): Promise<Reading | Fault>
 }

@@ -13,10 +13,15 @@ const RESTART_EVERY_MS = 500
 /** The manual's range is 0 to 1024, one more than ten bits hold. */
 const MAX_CODE = 1024
 
-abstract class M5sModule extends Device<M5sBus> {
-    private restartAt = 0
+export abstract class M5sModule extends Device<M5sBus> {
+    /** From then on, a poll begins with START. */
+    restartAt = 0
 
     protected abstract fullScale(): number
+
+    override forget(): void {
+        this.restartAt = 0
+    }
 
     async poll(): Promise<Reading | Fault> {
         let code = ds.millis() < this.restartAt ? await this.readCode() : 0

@@ -62,7 +62,7 @@ export function s3100Value(register: number, unit: number): Value {
 export class S3100 extends Device<ModbusBus> {
     /** Each channel's unit code, or DISABLED. */
     private readonly units = Buffer.alloc(CHANNELS)
-    private hasChanged = false
+    hasChanged = false
     /** Zero at first and after a failed poll, when what answers next may be another device. */
     private settingsExpireAt = 0
     private serialNumber = 0
@@ -81,6 +81,10 @@ export class S3100 extends Device<ModbusBus> {
         const changed = this.hasChanged
         this.hasChanged = false
         return changed
+    }
+
+    override forget(): void {
+        this.settingsExpireAt = 0
     }
 
     channels(): Channel[] {

@@ -1,6 +1,7 @@
 import * as ds from "@devicescript/core"
 import { Command, Device, findChannel, Reading } from "../devices/device"
 import { Fault } from "../faults"
+import { Roster } from "./roster"
 
 /** Why `device` cannot take `command`, if it cannot. One bad key refuses the whole command. */
 export function checkCommand(device: Device, command: Command): Fault | undefined {
@@ -23,12 +24,16 @@ export function checkOutcome(command: Command, readBack: Reading | Fault): Fault
     return missed ? `${missed} did not switch ${command[missed]}` : undefined
 }
 
+export type Job = (roster: Roster) => Promise<void>
+
 export interface PendingCommand {
     /** Of the device, in its bus's roster. */
     index: number
     command: Command
     /** Fibers to resume with what was read back. */
     waiting: ds.Fiber[]
+    /** In place of all the above: work that needs the bus to itself. */
+    job?: Job
 }
 
 /** Commands for one device merge, so a flood cannot fill the heap. */

@@ -2,7 +2,7 @@ import * as ds from "@devicescript/core"
 import { Command, Device } from "../devices/device"
 import { Fault } from "../faults"
 import { Bus } from "../protocols/bus"
-import { checkCommand } from "./commands"
+import { checkCommand, Job } from "./commands"
 import { Output, report } from "./output"
 import { Roster } from "./roster"
 import { Schedule } from "./schedule"
@@ -66,6 +66,14 @@ export class Gateway {
             }
         }
         return "there is no such device"
+    }
+
+    /** Has a bus's fiber run `job` between polls, or says why not. */
+    interject(busName: string, job: Job): Fault | undefined {
+        for (const schedule of this.schedules) {
+            if (schedule.roster.busName === busName) return schedule.interject(job)
+        }
+        return "there is no such bus"
     }
 
     /** Tells the log and the outputs of something that went wrong with a device. */

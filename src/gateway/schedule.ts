@@ -4,12 +4,13 @@ import { Fault, NO_COMMANDS } from "../faults"
 import { describeError, startLoop } from "../fibers"
 import { rebootBeforeClockEnds } from "../time"
 import { WHOLE_BUS } from "./bus-health"
-import { checkOutcome, enqueue, PendingCommand } from "./commands"
+import { checkOutcome, enqueue, Job, PendingCommand } from "./commands"
 import { Roster } from "./roster"
 
 const NONE = -1
 /** Commands go first, but after so many in a row one poll does: no flood may stop polling. */
 const MOST_COMMANDS_IN_A_ROW = 4
+const MOST_JOBS = 4
 
 /**
  * Decides what one bus does next. Each bus has its own fiber, so its waits hold up no other.
@@ -44,6 +45,14 @@ export class Schedule {
         // What the line is doing now is in the command's way.
         this.roster.bus.line.urgent = true
         this.wake()
+    }
+
+    interject(job: Job): Fault | undefined {
+        if (this.commands.length >= MOST_JOBS) return "the bus is busy with other requests"
+        this.commands.push({ job } as PendingCommand)
+        this.roster.bus.nextAddress = undefined
+        this.wake()
+        return undefined
     }
 
     wake(): void {
@@ -135,8 +144,9 @@ export class Schedule {
         }
     }
 
-    private async execute({ index, command, waiting }: PendingCommand): Promise<void> {
+    private async execute({ index, command, waiting, job }: PendingCommand): Promise<void> {
         const roster = this.roster
+        if (job) return await job(roster)
         const device = roster.devices[index]
         let readBack: Reading | Fault
         roster.bus.line.urgent = true

@@ -1,4 +1,4 @@
-import { Line } from "../backends/lines"
+import { Answer, Line } from "../backends/lines"
 import { Fault } from "../faults"
 import { Tally } from "./tally"
 
@@ -15,4 +15,9 @@ export interface Bus {
     readonly resetUs?: number
     /** On a bus whose devices all convert at one signal: gives that signal. */
     startConversion?(): Promise<Fault | undefined>
+    /**
+     * One exchange for commissioning, between polls. `request` is what goes on the wire, less its
+     * check. Unless `mayWrite`, only what cannot change a device is sent.
+     */
+    carry?(request: Buffer, mayWrite: boolean, baud?: number): Promise<Answer>
 }

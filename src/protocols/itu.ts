@@ -1,12 +1,14 @@
 // MicroNode's ITU bus: up to 32 modules on one wire, each clocking out its own answer.
 import * as ds from "@devicescript/core"
-import { PulseLine, PulseTiming, PulseWidths } from "../backends/lines"
-import { BAD_CHECK, Fault, NO_ANSWER } from "../faults"
+import { Answer, PulseLine, PulseTiming, PulseWidths } from "../backends/lines"
+import { BAD_CHECK, BAD_REQUEST, Fault, NO_ANSWER, READ_ONLY } from "../faults"
 import { sleepUntil } from "../time"
 import { Bus } from "./bus"
 import { Tally } from "./tally"
 
 const READ = 0x00
+/** The MD9901's. Every higher command is a write. */
+const READ_OFFSET = 0x01
 const ANSWER_LENGTH = 4
 const ADDRESSES = 32
 const TRIES = 3
@@ -15,6 +17,8 @@ const LATE_MS = 106
 const NONE = -1
 
 const START_US = 300
+/** The MD9901's. A start sets off modules that the site does not list, too. */
+const LONGEST_CONVERSION_MS = 855
 
 // The manual's 4.5 to 5 ms and its 10 ms, from the last edge, which may be most of a slot early.
 const AFTER_READ_US = 4600
@@ -55,12 +59,14 @@ export class ItuBus implements Bus {
     private clearAt?: number
     /** The request that the line was last given to read ahead. */
     private expected?: Buffer
+    private startedAt = 0
 
     constructor(readonly line: PulseLine) {}
 
     async startConversion(): Promise<Fault | undefined> {
         this.line.restUs = AFTER_READ_US
         const answer = await this.line.resetAndExchange(TIMING, START_US, Buffer.alloc(0), 0)
+        this.startedAt = ds.millis()
         this.tally.count(answer)
         return typeof answer === "string" ? answer : undefined
     }
@@ -96,5 +102,23 @@ export class ItuBus implements Bus {
         // As a peer of its own, so that its silence does not undo the window fitted to reads.
         await this.line.sendAndListen(TIMING, request, ANSWER_LENGTH, WIDTHS, ADDRESSES + address)
         this.tally.count(undefined)
+    }
+
+    /** Tries once, and takes an answer of any type. A module may be deaf while it converts. */
+    async carry(bytes: Buffer, mayWrite: boolean): Promise<Answer> {
+        const address = bytes[0]
+        if (bytes.length !== 2 || address >= ADDRESSES) return BAD_REQUEST
+        if (bytes[1] > READ_OFFSET && !mayWrite) return READ_ONLY
+        await sleepUntil(Math.max(this.clearAt ?? 0, this.startedAt + LONGEST_CONVERSION_MS))
+        const line = this.line
+        const request = ituRequest(address, bytes[1])
+        line.restUs = AFTER_WRITE_US
+        const peer = ADDRESSES + address
+        const answer = await line.sendAndListen(TIMING, request, ANSWER_LENGTH, WIDTHS, peer)
+        const data = typeof answer === "string" ? answer : ituData(answer, answer[0])
+        if (typeof data === "number") return answer
+        this.missed = ADDRESSES
+        this.clearAt = ds.millis() + LATE_MS
+        return data
     }
 }

@@ -1,6 +1,6 @@
 // The M5000 temperature collector: a one-byte request and a 133-byte answer.
 import { Answer, SerialLine } from "../backends/lines"
-import { malformed, NO_ANSWER, TWO_ANSWERS } from "../faults"
+import { BAD_REQUEST, malformed, NO_ANSWER, TWO_ANSWERS } from "../faults"
 import { sleepUntil } from "../time"
 import { Bus } from "./bus"
 import { Crc8Check, Crc8Form } from "./crc8"
@@ -94,6 +94,10 @@ export class M5000Bus implements Bus {
             }
         }
         return "the answer has other values each time"
+    }
+
+    async carry(request: Buffer): Promise<Answer> {
+        return request.length === 1 ? await this.read(request[0]) : BAD_REQUEST
     }
 
     private async ask(address: number): Promise<Answer> {

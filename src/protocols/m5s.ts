@@ -1,6 +1,6 @@
 // ZDAUTO's M5S one-wire protocol. It is not Dallas 1-Wire, and a line carries one module.
-import { PulseLine, PulseTiming, ReadSlots } from "../backends/lines"
-import { BAD_CHECK, Fault, NO_PRESENCE } from "../faults"
+import { Answer, PulseLine, PulseTiming, ReadSlots } from "../backends/lines"
+import { BAD_CHECK, BAD_REQUEST, Fault, NO_PRESENCE, READ_ONLY } from "../faults"
 import { Bus } from "./bus"
 import { crc8, Crc8Check, Crc8Form } from "./crc8"
 import { Tally } from "./tally"
@@ -16,6 +16,9 @@ export const VERSION_REGISTER = 0x01
 const READ = 0x40
 const WRITE = 0x80
 const READ_VALUE = hex`7f`
+/** In fast read, the value follows the reset unasked. */
+const READ_FAST = hex``
+const REGISTER = 0x3f
 const TRIES = 10
 
 const RESET_US = 500
@@ -39,6 +42,8 @@ export class M5sBus implements Bus {
     readonly resetUs = RESET_US
     readonly tally = new Tally()
     nextAddress?: number
+    /** Whether the last command put the module into fast read. */
+    isFast?: boolean
     private readonly crc: Crc8Check
 
     constructor(
@@ -49,16 +54,25 @@ export class M5sBus implements Bus {
     }
 
     async command(code: number): Promise<Fault | undefined> {
+        if (this.isFast) {
+            this.isFast = false
+            await this.command(LEAVE_FAST_READ)
+        }
         const resetUs = code === LEAVE_FAST_READ ? LONG_RESET_US : RESET_US
         const fault = await this.sendUntilEchoed(resetUs, Buffer.from([code]), code)
+        if (!fault && code === ENTER_FAST_READ) this.isFast = true
         // The vendor's way out of a fast read that will not end is to restart the module.
         return fault && code === LEAVE_FAST_READ ? await this.command(START) : fault
     }
 
     async readRegister(register: number): Promise<number | Fault> {
-        const request = register === VALUE_REGISTER ? READ_VALUE : Buffer.from([READ | register])
         const line = this.line
-        if (this.nextAddress !== undefined) line.ahead = READ_VALUE
+        let request = this.isFast ? READ_FAST : READ_VALUE
+        if (this.nextAddress !== undefined) line.ahead = request
+        if (register !== VALUE_REGISTER) {
+            if (this.isFast) await this.command(LEAVE_FAST_READ)
+            request = Buffer.from([READ | register])
+        }
         for (let tries = 1; ; tries++) {
             const answer = await line.resetAndExchange(TIMING, RESET_US, request, 3, READ_SLOTS)
             if (answer === NO_PRESENCE) this.crc.noteSilence()
@@ -70,11 +84,29 @@ export class M5sBus implements Bus {
 
     async writeRegister(register: number, value: number): Promise<Fault | undefined> {
         // A write has to carry the right form, and only reads can reveal it.
-        if (!this.crc.form) await this.readRegister(VERSION_REGISTER)
+        if (!this.crc.form || this.isFast) await this.readRegister(VERSION_REGISTER)
         if (!this.crc.form) return "the module's CRC form is not known: set crc on the bus"
         const check = crc8(this.crc.form, Buffer.from([value >> 8, value, register]), 3)
         const request = Buffer.from([WRITE | register, value >> 8, value, check])
         return await this.sendUntilEchoed(RESET_US, request, check)
+    }
+
+    /** A read is answered with high, low, and the CRC form: 1 Dallas, 2 MSB first, 0 not known. */
+    async carry(request: Buffer, mayWrite: boolean): Promise<Answer> {
+        const register = request[0] & REGISTER
+        const kind = request[0] - register
+        if (kind > WRITE || request.length !== (kind === WRITE ? 3 : 1)) return BAD_REQUEST
+        if (kind === READ) {
+            const value = await this.readRegister(register)
+            if (typeof value === "string") return value
+            const form = this.crc.form
+            return Buffer.from([value >> 8, value, form === "msb" ? 2 : form ? 1 : 0])
+        }
+        if (!mayWrite) return READ_ONLY
+        const fault = kind
+            ? await this.writeRegister(register, (request[1] << 8) | request[2])
+            : await this.command(register)
+        return fault ?? request
     }
 
     /** The CRC covers high, low, and then the register's number, which is not sent back. */

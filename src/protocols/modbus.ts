@@ -1,7 +1,7 @@
 // Modbus RTU, as a master. The line keeps the silence between frames.
 import * as ds from "@devicescript/core"
 import { Answer, SerialLine } from "../backends/lines"
-import { Fault, NO_ANSWER } from "../faults"
+import { BAD_REQUEST, Fault, NO_ANSWER, READ_ONLY } from "../faults"
 import { Bus } from "./bus"
 import {
     echoEnd,
@@ -22,6 +22,8 @@ const TRIES = 3
 const MISSES = 0x07
 const LONG_MARKER = 0x08
 const DRAIN_MS = 3000
+
+const MOST_CARRIED_REGISTERS = 32
 
 export class ModbusBus implements Bus {
     readonly tally = new Tally()
@@ -71,6 +73,25 @@ export class ModbusBus implements Bus {
         await this.readRegisters(address, register, 1)
         const answer = await this.transact(address, WRITE_REGISTER, register, value)
         return typeof answer === "string" ? answer : undefined
+    }
+
+    async carry(request: Buffer, mayWrite: boolean, baud?: number): Promise<Answer> {
+        const line = this.line
+        const address = request[0]
+        const code = request[1]
+        const first = (request[2] << 8) | request[3]
+        const second = (request[4] << 8) | request[5]
+        const isWrite = code === WRITE_REGISTER
+        const isRead = code === READ_HOLDING_REGISTERS || code === READ_INPUT_REGISTERS
+        const isValid = isWrite || (isRead && second > 0 && second <= MOST_CARRIED_REGISTERS)
+        if (!isValid || request.length !== REQUEST_LENGTH - 2) return BAD_REQUEST
+        if (isWrite && !mayWrite) return READ_ONLY
+        if (baud) line.setBaud?.(baud)
+        const answer = isWrite
+            ? ((await this.writeRegister(address, first, second)) ?? request)
+            : await this.transact(address, code, first, second)
+        if (baud) line.setBaud?.()
+        return answer
     }
 
     private async transact(

@@ -35,6 +35,8 @@ export function connectJacdac({ simulation, advance }) {
         disableRoleManager: true,
     })
     onTestFinished(() => bus.stop())
+    // The client's own ignores the scheduler, and would wait in real time.
+    bus.withTimeout = (ms, promise) => Promise.race([promise, bus.delay(ms)])
     const toWires = vm.onFrame
     vm.onFrame = frame => {
         toWires(frame)

@@ -17,10 +17,17 @@ function compileOnce(source) {
     return programs.get(source)
 }
 
-/** A site's firmware on virtual time. Its socket goes to `accept`; without that it has no MQTT. */
-export async function startGateway(site, accept, { login = undefined, prelude = "" } = {}) {
+/**
+ * A site's firmware on virtual time. Its socket goes to `accept`; without that it has no MQTT.
+ * `wired` is a site whose devices are on the wires in place of its own.
+ */
+export async function startGateway(
+    site,
+    accept,
+    { login = undefined, prelude = "", wired = site } = {},
+) {
     const broker = accept && { host: "broker", port: 1883, tls: false }
-    const plant = new Plant(site)
+    const plant = new Plant(wired)
     const logs = []
     const program = compileOnce(prelude + generateEntry(site, { hardware: "simulated", broker }))
     const simulation = await Simulation.start({

@@ -28,9 +28,10 @@ const FIRST_INTERVAL_MS = 1000
  * Serves channels as standard Jacdac services. Those known at the start come first, in the order
  * of the devices. One whose kind only its device can tell is added when that is first read.
  *
- * Call this once all devices are added. `chosen` lists `device` or `device/channel`.
+ * Call this once all devices are added. `chosen` lists `device` or `device/channel`. `other` is a
+ * service of another kind, which takes the place after the channels known at the start.
  */
-export function startJacdac(gateway: Gateway, chosen?: string[]): void {
+export function startJacdac(gateway: Gateway, chosen?: string[], other?: ds.ServerInterface): void {
     const rows = Buffer.alloc((MOST_SERVICES + 1) * ROW_BYTES)
     const table: ServiceTable = { gateway, servers: [], devices: [], keys: [], values: [], rows }
     const { servers, devices, keys, values } = table
@@ -122,5 +123,10 @@ export function startJacdac(gateway: Gateway, chosen?: string[]): void {
     }
 
     for (const device of gateway.devices()) match(device)
+    if (other && last < MOST_SERVICES) {
+        startServer(other)
+        announcement.push(other.spec.classIdentifier)
+        last++
+    }
     gateway.addOutput({ describe: async device => match(device), reading, availability })
 }
