@@ -1,6 +1,6 @@
-// The compiler gives every forward jump three bytes, and numbers strings as it meets them, though
+// The compiler gives every forward jump three bytes, and numbers strings and functions as it meets them, though
 // only the first 248 numbers fit into one byte. This encodes the same instructions again, with each
-// jump as short as it can be and the most used strings first.
+// jump as short as it can be and the most used of each first.
 import type { CodeGenerator, CompilerClasses } from "./direct-calls.js"
 
 /** What is used of a function's finished code. */
@@ -21,7 +21,8 @@ interface Instruction {
 }
 
 const JUMPS = [13, 14, 78, 80, 81, 86]
-const ASCII_OPERANDS = [27, 37]
+const STRING_OPERANDS = [27, 37]
+const FUNCTION_OPERANDS = [39, 75]
 const FIRST_CONSTANT = 0x80
 
 /** From here on, an operand's first byte holds its sign and length. */
@@ -43,17 +44,12 @@ export function withShortOperands(
                 code: writer,
                 instructions: decode(writer.binary.subarray(0, writer.binPtr), opTakesNumber),
             }))
-            const strings = functions
-                .flatMap(({ instructions }) => instructions)
-                .filter(({ opcode }) => ASCII_OPERANDS.includes(opcode))
-            const order = byUse(this.asciiLiterals.length, strings)
-            const renumbered: number[] = []
-            order.forEach((before, after) => (renumbered[before] = after))
-
-            this.asciiLiterals = order.map(index => this.asciiLiterals[index])
-            for (const use of strings) use.operand = renumbered[use.operand!]
+            const all = functions.flatMap(({ instructions }) => instructions)
+            const strings = renumberByUse(this.asciiLiterals, all, STRING_OPERANDS)
+            // The VM starts at function 0.
+            renumberByUse(this.procs, all, FUNCTION_OPERANDS, 1)
             for (const { code, instructions } of functions) {
-                renumberName(code, renumbered)
+                renumberName(code, strings)
                 rewrite(code, instructions)
             }
             return super.serialize()
@@ -86,10 +82,30 @@ function encode(opcode: number, operand: number | undefined): number[] {
     return [opcode, LONG_OPERAND | (operand < 0 ? NEGATIVE : 0) | (digits.length - 1), ...digits]
 }
 
-function byUse(count: number, uses: Instruction[]): number[] {
-    const times = new Array<number>(count).fill(0)
-    for (const { operand } of uses) times[operand!]++
-    return [...times.keys()].sort((a, b) => times[b] - times[a])
+/** Sorts `table` in place, but for its first `fixed` entries. Returns the new number of each. */
+function renumberByUse(
+    table: unknown[],
+    all: Instruction[],
+    opcodes: number[],
+    fixed = 0,
+): number[] {
+    // The runtime's own functions have numbers beyond the table.
+    const uses = all.filter(
+        ({ opcode, operand }) => opcodes.includes(opcode) && operand! < table.length,
+    )
+    const entries = table.map((entry, index) => ({ entry, index, uses: 0 }))
+    for (const { operand } of uses) entries[operand!].uses++
+    const sorted = [
+        ...entries.slice(0, fixed),
+        ...entries.slice(fixed).sort((a, b) => b.uses - a.uses),
+    ]
+    const renumbered: number[] = []
+    sorted.forEach(({ entry, index }, place) => {
+        table[place] = entry
+        renumbered[index] = place
+    })
+    for (const use of uses) use.operand = renumbered[use.operand!]
+    return renumbered
 }
 
 function renumberName({ desc }: FunctionCode, renumbered: number[]): void {

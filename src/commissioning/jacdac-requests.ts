@@ -13,7 +13,8 @@ export class CommissioningServer extends Server {
         super(ds.FieldgateCommissioning.spec)
     }
 
-    async exchange([id, baud, isWrite, bus, request]: Exchange): Promise<unknown[]> {
+    async exchange(fields: Exchange): Promise<unknown[]> {
+        const [id, baud, isWrite, bus, request] = fields
         const fiber = ds.Fiber.self()
         let report: unknown[] | undefined
         await submit(this.commissioning, isWrite, bus, request, baud, async answer => {

@@ -17,7 +17,9 @@ interface Request {
 
 function parseData({ data }: Request): Buffer | undefined {
     try {
-        return data.length <= LONGEST_DATA ? Buffer.from(data, "hex") : undefined
+        // The runtime passes over what is not hex.
+        const bytes = Buffer.from(data.slice(0, LONGEST_DATA), "hex")
+        return 2 * bytes.length === data.length ? bytes : undefined
     } catch {
         return undefined
     }

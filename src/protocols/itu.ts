@@ -59,7 +59,7 @@ export class ItuBus implements Bus {
     private clearAt?: number
     /** The request that the line was last given to read ahead. */
     private expected?: Buffer
-    private startedAt = 0
+    private startedAt?: number
 
     constructor(readonly line: PulseLine) {}
 
@@ -109,6 +109,8 @@ export class ItuBus implements Bus {
         const address = bytes[0]
         if (bytes.length !== 2 || address >= ADDRESSES) return BAD_REQUEST
         if (bytes[1] > READ_OFFSET && !mayWrite) return READ_ONLY
+        // The self-test's pulse was a start too.
+        this.startedAt = this.startedAt ?? ds.millis()
         await sleepUntil(Math.max(this.clearAt ?? 0, this.startedAt + LONGEST_CONVERSION_MS))
         const line = this.line
         const request = ituRequest(address, bytes[1])

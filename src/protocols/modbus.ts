@@ -86,11 +86,17 @@ export class ModbusBus implements Bus {
         const isValid = isWrite || (isRead && second > 0 && second <= MOST_CARRIED_REGISTERS)
         if (!isValid || request.length !== REQUEST_LENGTH - 2) return BAD_REQUEST
         if (isWrite && !mayWrite) return READ_ONLY
+        // What is owed at one rate is no answer at another.
+        const owed = this.owed[address] ?? 0
         if (baud) line.setBaud?.(baud)
+        if (baud && owed) this.owed[address] = 0
         const answer = isWrite
             ? ((await this.writeRegister(address, first, second)) ?? request)
             : await this.transact(address, code, first, second)
-        if (baud) line.setBaud?.()
+        if (baud) {
+            line.setBaud?.()
+            this.owed[address] = owed
+        }
         return answer
     }
 

@@ -128,13 +128,13 @@ describe("requests", () => {
             [{ bus: "analog", data: "120300640000" }, protocol],
             [{ bus: "analog", data: "12030064007d" }, protocol],
             [{ bus: "analog", data: "1206" }, protocol],
-            ...[1, -9600, 9600.5, "fast", true].map(baud => [
+            ...[1, -9600, 9600.5, "fast", "1200 2400", true].map(baud => [
                 { bus: "analog", data: "120600750005", baud },
                 protocol,
             ]),
         ]) {
             expect(
-                (await ask(rig, "write", request)).error,
+                (await ask(rig, "write", request)).error ?? "none",
                 JSON.stringify(request).slice(0, 80),
             ).toMatch(error)
         }

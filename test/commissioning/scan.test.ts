@@ -45,10 +45,9 @@ describe("a scan through a gateway that takes only reads", () => {
         expect(new Set(commands)).toEqual(new Set(["00"]))
         expect(rig.device("b").relays).toBe(2)
         const polls = rig.on("climate").slice(before)
+        for (const { text } of polls)
+            expect(JSON.parse(text)).toEqual({ temperature: -10.5, humidity: 45 })
         expect(Math.max(...gaps(polls))).toBeLessThan(3000)
-        expect(new Set(polls.map(({ text }) => text))).toEqual(
-            new Set(['{"temperature":-10.5,"humidity":45}']),
-        )
     })
 
     it("warns of two ITU modules on one address, and lists neither", async () => {

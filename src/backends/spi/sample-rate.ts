@@ -46,24 +46,24 @@ async function timeTransfer(
     idle: number,
     runMs: number,
 ): Promise<number> {
-    const times: number[] = []
+    // Garbage collection and other fibers only ever add time, so all that count are the fastest
+    // transfers and those that took one tick more. A list of them would need a hole in the heap.
     let fastest = Infinity
+    let fast = 0
+    let slower = 0
     const end = hardware.millis() + runMs
-    while (hardware.millis() < end || times.length < 4) {
+    for (let count = 0; hardware.millis() < end || count < 4; count++) {
         const start = hardware.millis()
         samples.fillAt(0, samples.length, idle)
         await hardware.transfer(samples, samples)
         const time = hardware.millis() - start
-        times.push(time)
-        fastest = Math.min(fastest, time)
+        if (time < fastest) {
+            slower = time + 1 === fastest ? fast : 0
+            fast = 0
+            fastest = time
+        }
+        if (time === fastest) fast++
+        if (time === fastest + 1) slower++
     }
-    // Garbage collection and other fibers only ever add time: drop all but the tick's own jitter.
-    let total = 0
-    let count = 0
-    for (const time of times) {
-        if (time > fastest + 1) continue
-        total += time
-        count++
-    }
-    return total / count
+    return fastest + slower / (fast + slower)
 }

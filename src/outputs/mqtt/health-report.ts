@@ -54,13 +54,14 @@ async function publish(mqtt: MqttOutput, rosters: Roster[], start: string): Prom
     for (const roster of rosters) count += roster.devices.length
     freeze(rosters, true)
     try {
-        await mqtt.client.stream(`${mqtt.prefix}bridge/health`, count, place => {
+        await mqtt.client.stream(`${mqtt.prefix}bridge/health`, count + 1, place => {
             if (place < buses) return (place ? "," : start) + entry(rosters[place], WHOLE_BUS)
+            const opening = place === buses ? '},"devices":{' : ""
+            if (place === count) return opening + "}}"
             let bus = 0
             let index = place - buses
             while (index >= rosters[bus].devices.length) index -= rosters[bus++].devices.length
-            const before = place === buses ? '},"devices":{' : ","
-            return before + entry(rosters[bus], index) + (place === count - 1 ? "}}" : "")
+            return (opening || ",") + entry(rosters[bus], index)
         })
     } finally {
         freeze(rosters, false)
