@@ -4,8 +4,10 @@ import { readFileSync } from "node:fs"
 import { createRequire } from "node:module"
 import { dirname } from "node:path"
 import { compileFunction } from "node:vm"
-import { type CompilerClasses, withDirectCalls } from "./direct-calls.js"
-import { withShortOperands } from "./short-operands.js"
+import { withCompactCode } from "./compact.js"
+import type { CompilerClasses } from "./compiler.js"
+import { withJumpingConditions } from "./conditions.js"
+import { withDirectCalls } from "./direct-calls.js"
 
 export interface Diagnostic {
     filename: string
@@ -130,7 +132,7 @@ export function devicescript(): CliInternals {
         return { compiler, compileServiceSpecs, compileBoards, compileBoard, patchFile }
     `
     const extend = (classes: CompilerClasses): unknown =>
-        withShortOperands(withDirectCalls(classes), classes)
+        withCompactCode(withJumpingConditions(withDirectCalls(classes), classes), classes)
     return (internals = evaluate(exposed, { extend }) as CliInternals)
 }
 

@@ -4,54 +4,15 @@
 // prototype when nothing looks its name up.
 import { relative, resolve, sep } from "node:path"
 import type TypeScript from "typescript-firmware"
+import type {
+    Call,
+    CodeGenerator,
+    CompilerClasses,
+    Method,
+    Procedure as Compiled,
+    Value,
+} from "./compiler.js"
 import { packageFile } from "./paths.js"
-import type { FunctionCode } from "./short-operands.js"
-
-type Method = TypeScript.MethodDeclaration
-type Value = object
-
-interface Procedure {
-    reference(writer: object): Value
-}
-
-interface Call {
-    callexpr: TypeScript.Expression
-    compiledCallExpr?: Value
-}
-
-/** What is used of the compiler's main class. */
-export declare class CodeGenerator {
-    constructor(entry: string, host: object)
-    tree: TypeScript.Program
-    writer: {
-        emitExpr(opcode: number, ...operands: Value[]): Value
-        emitStmt(opcode: number, ...operands: Value[]): void
-        emitString(text: string): Value
-    }
-    protoDefinitions: { methodDecl?: Method; names: string[] }[]
-    procs: { writer: FunctionCode }[]
-    asciiLiterals: string[]
-    emit(): unknown
-    serialize(): unknown
-    emitExpr(expression: TypeScript.Expression): Value
-    emitCallLike(call: Call): Value
-    emitClassDeclaration(declaration: TypeScript.ClassDeclaration): void
-    emitFunction(method: Method, procedure: Procedure): void
-    emitMethod(method: Method): void
-    tryEmitIndex(expression: TypeScript.Expression): unknown
-    ctorProc(declaration: TypeScript.Node): { dotPrototype(writer: object): Value }
-    getSymAtLocation(node: TypeScript.Node): TypeScript.Symbol | undefined
-    getBaseSyms(symbol?: TypeScript.Symbol): TypeScript.Symbol[]
-    isStatic(method: Method): boolean
-    markMethodUsed(name: string): void
-}
-
-export interface CompilerClasses {
-    ts: typeof TypeScript
-    Program: typeof CodeGenerator
-    Procedure: new (generator: CodeGenerator, name: string, method: Method) => Procedure
-    opTakesNumber(opcode: number): boolean
-}
 
 const BIND = 15
 const INDEX_SET = 25
@@ -73,7 +34,7 @@ function isTrusted(node: TypeScript.Node): boolean {
 
 export function withDirectCalls({ ts, Program, Procedure }: CompilerClasses): typeof CodeGenerator {
     return class extends Program {
-        private readonly procedures = new Map<Method, Procedure>()
+        private readonly procedures = new Map<Method, Compiled>()
         private replaceable?: Set<TypeScript.Node | undefined>
 
         override emitCallLike(call: Call): Value {
@@ -128,7 +89,7 @@ export function withDirectCalls({ ts, Program, Procedure }: CompilerClasses): ty
             )
         }
 
-        private procedureOf(method: Method): Procedure {
+        private procedureOf(method: Method): Compiled {
             let procedure = this.procedures.get(method)
             if (!procedure) {
                 procedure = new Procedure(this, method.name.getText(), method)
