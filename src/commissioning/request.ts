@@ -26,7 +26,7 @@ export async function submit(
 ): Promise<void> {
     if (isWrite && !canWrite)
         return await respond("writes are off: set commissioning: write in the site")
-    if ((baud ?? 0) !== 0 && BAUDS.indexOf(` ${+(baud as number)} `) < 0)
+    if ((baud ?? 0) !== 0 && BAUDS.indexOf(` ${JSON.stringify(baud)} `) < 0)
         return await respond(BAD_REQUEST)
     const refusal = gateway.interject(busName, async ({ bus, devices, health }) => {
         bus.line.urgent = true

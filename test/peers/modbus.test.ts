@@ -1,8 +1,6 @@
 import { expect, it } from "vitest"
-import { fieldgate, scratch, start } from "../support/processes.js"
-
-/** Debian's packages are for the system's Python, whichever one comes first on the PATH. */
-const PYTHON = "/usr/bin/python3"
+import { fieldgate, scratch } from "../support/processes.js"
+import { startModbusSlave } from "./modbus-slave.js"
 
 it.each([1200, 19200, 115200])("reads a pymodbus slave through a pty at %d baud", async baud => {
     const path = scratch({
@@ -16,12 +14,9 @@ buses:
       tanks: { model: S3100, address: 18 }
       other: { model: S3100, address: 19 }`,
     })
-    const pty = name => `pty,raw,echo=0,link=${path(name)}`
-    const socat = start("socat", ["-d", "-d", pty("gateway"), pty("slave")])
-    await socat.prints(/starting data transfer loop/)
-    start(PYTHON, ["test/peers/s3100-slave.py", path("slave"), String(baud)])
+    const { socat, port } = await startModbusSlave(baud)
 
-    const sim = fieldgate(["sim", path("site.yaml"), "--serial", `analog=${path("gateway")}`])
+    const sim = fieldgate(["sim", path("site.yaml"), "--serial", `analog=${port}`])
     const [reading] = await sim.prints(/^tanks: ch1.*/m)
     expect(reading).toBe(
         "tanks: ch1=4095, ch2=2.88 V, ch3=9.99 V, ch4=12.5 mA, ch5=73 %, ch6=ON, ch7=-10 °C, ch8=null",

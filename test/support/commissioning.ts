@@ -1,7 +1,7 @@
 import { once } from "node:events"
 import { createServer } from "node:net"
 import { Duplex } from "node:stream"
-import { setImmediate } from "node:timers/promises"
+import { setImmediate, setTimeout as sleep } from "node:timers/promises"
 import { Command } from "commander"
 import { onTestFinished, vi } from "vitest"
 import { addDeviceCommand } from "../../cli/commands/device.js"
@@ -48,14 +48,14 @@ export const LISTED = {
 
 const LOOSE_M5S = { level: { loose: { model: "M5S-AIA03020C4", simulate: { value: 12 } } } }
 
-/** What `promise` gives, with the gateway's time running meanwhile. */
-export async function whileRunning(gateway, promise) {
+/** What `promise` gives, with the gateway's time running meanwhile. A pace spares the processor. */
+export async function whileRunning(gateway, promise, isPaced = false) {
     let isSettled = false
     const mark = () => (isSettled = true)
     promise.then(mark, mark)
     while (!isSettled) {
         await gateway.advance(10)
-        await setImmediate()
+        await (isPaced ? sleep(1) : setImmediate())
     }
     return promise
 }
@@ -124,6 +124,8 @@ export async function startCabinet({ buses = LISTED, unlisted = {}, ...keys } = 
         ...rig,
         way,
         settle,
+        /** For what another process does. */
+        wait: promise => whileRunning(rig, promise, true),
         /** A command line after `fieldgate`, through this gateway. */
         run: (line, ...more) => settle(runCommand([...line.split(" "), ...more, ...way])),
         /** For procedures whose waits should be on virtual time. */
