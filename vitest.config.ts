@@ -13,7 +13,12 @@ export default defineConfig({
                     ...shared,
                     name: "main",
                     include: ["test/**/*.test.ts"],
-                    exclude: ["test/peers/**", "test/soak/**"],
+                    exclude: [
+                        "test/peers/**",
+                        "test/soak/**",
+                        "test/browser/**",
+                        "test/package/**",
+                    ],
                 },
             },
             {
@@ -25,6 +30,16 @@ export default defineConfig({
                 },
             },
             { test: { ...shared, name: "peers", include: ["test/peers/*.test.ts"] } },
+            { test: { ...shared, name: "browser", include: ["test/browser/*.test.ts"] } },
+            {
+                test: {
+                    ...shared,
+                    name: "package",
+                    include: ["test/package/*.test.ts"],
+                    testTimeout: 600_000,
+                    hookTimeout: 900_000,
+                },
+            },
             {
                 test: {
                     ...shared,

@@ -2,12 +2,14 @@ import { Command } from "commander"
 import { SiteError } from "../site/problem.js"
 import { addBuildCommand } from "./commands/build.js"
 import { addCheckCommand } from "./commands/check.js"
+import { addConsoleCommand } from "./commands/console.js"
 import { addDeviceCommand } from "./commands/device.js"
 import { addEmulateCommand } from "./commands/emulate.js"
 import { addFlashCommand } from "./commands/flash.js"
 import { addFrontendCommand } from "./commands/frontend.js"
 import { addInitCommand } from "./commands/init.js"
 import { addScanCommand } from "./commands/scan.js"
+import { addScopeCommand } from "./commands/scope.js"
 import { addSimCommand } from "./commands/sim.js"
 
 // `npm run` moves to the package's folder, but paths are meant from where the user stands.
@@ -30,6 +32,8 @@ addBuildCommand(program)
 addFlashCommand(program)
 addFrontendCommand(program)
 addEmulateCommand(program)
+addConsoleCommand(program)
+addScopeCommand(program)
 
 try {
     await program.parseAsync()

@@ -1,6 +1,7 @@
 // The part of an entry file that says where readings go.
 import type { BrokerAddress } from "./broker-url.js"
 import { relayRules } from "./channel-settings.js"
+import { addScope } from "./entry-scope.js"
 import type { Site } from "./site.js"
 import { literal, type Source } from "./source.js"
 import { summarize } from "./summary.js"
@@ -48,6 +49,7 @@ export function addOutputs(source: Source, site: Site, broker?: BrokerAddress): 
                 ),
             )
         }
+        if (site.mqtt.scope) addScope(source, site)
     } else {
         source.add(`gateway.addOutput(${source.construct("outputs/log-output", "LogOutput")})`)
     }

@@ -58,9 +58,10 @@ function featuresOf(site: Site, { mqtt, jacdac, commissioning }: SiteFile): Feat
         isAsked: commissioning && commissioning !== "none",
         add: to => withCommissioning(to, commissioning),
     }
+    const scope: Feature = { name: "the scope", isAsked: mqtt?.scope, add: adding({ scope: true }) }
     // Without a broker, Jacdac is how readings get out, and the others run in the simulator only.
     const outputs = hasBroker(site) ? [...overMqtt, services] : [services, ...overMqtt]
-    return [...outputs, requests]
+    return [...outputs, requests, scope]
 }
 
 /** Without a broker it needs a Jacdac service, which by default takes no channel's place. */

@@ -66,6 +66,7 @@ function outputsHeap(site: Site): number {
         (mqtt.discoveryPrefix ? 1200 : 0) +
         (mqtt.healthMs ? 500 + 180 * buses.length + 40 * devices.length : 0) +
         (mqtt.backlog ? 500 + 14 * mqtt.backlog + 70 * devices.length + 24 * channels : 0) +
+        (mqtt.scope ? 400 : 0) +
         (jacdac ? 3000 + 48 * services : 0) +
         (site.commissioning ? 500 : 0) +
         (jacdac?.hasCommissioning ? 300 : 0)

@@ -136,6 +136,7 @@ export const siteSchema = group({
             .optional()
             .describe("Changes kept through an outage. Default: 128"),
         health: duration("5s", "24h").optional().describe("Between health reports. Default: 60s"),
+        scope: flag.optional().describe("Send an exchange's waveform when asked. Default: true"),
     }).optional(),
     jacdac: jacdacSchema,
     commissioning: oneOf(["none", "read", "write"])

@@ -42,6 +42,8 @@ export interface SiteMqtt {
     backlog: number
     /** Undefined when the site has no room for health reports. */
     healthMs?: number
+    /** Whether the gateway sends the waveform of an exchange when asked. */
+    scope?: boolean
 }
 
 export interface SiteDisplay {

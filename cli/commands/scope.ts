@@ -1,0 +1,5 @@
+import type { Command } from "commander"
+
+export function addScopeCommand(program: Command): void {
+    program.command("scope")
+}
