@@ -1,5 +1,7 @@
+import { readFileSync } from "node:fs"
 import { Command } from "commander"
 import { SiteError } from "../site/problem.js"
+import { packageFile } from "../toolchain/paths.js"
 import { addBuildCommand } from "./commands/build.js"
 import { addCheckCommand } from "./commands/check.js"
 import { addConsoleCommand } from "./commands/console.js"
@@ -11,17 +13,17 @@ import { addInitCommand } from "./commands/init.js"
 import { addScanCommand } from "./commands/scan.js"
 import { addScopeCommand } from "./commands/scope.js"
 import { addSimCommand } from "./commands/sim.js"
+import { returnToUsersFolder } from "./invocation.js"
 
-// `npm run` moves to the package's folder, but paths are meant from where the user stands.
-if (process.env.npm_package_name === "fieldgate" && process.env.INIT_CWD) {
-    process.chdir(process.env.INIT_CWD)
-}
+returnToUsersFolder()
 
 // As when the output is piped into `head`.
 process.stdout.on("error", () => process.exit())
 
+const { version } = JSON.parse(readFileSync(packageFile("package.json"), "utf8"))
 const program = new Command("fieldgate")
     .description("A gateway from M5S, ITU, S3100 and M5000 field devices to MQTT and Jacdac")
+    .version(version)
     .showHelpAfterError("Add --help to see the options.")
 addInitCommand(program)
 addCheckCommand(program)

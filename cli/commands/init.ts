@@ -10,6 +10,7 @@ import { join } from "node:path"
 import { type Command, Option } from "commander"
 import { BOARD_NAMES, type BoardName, loadBoard } from "../../site/boards.js"
 import { packageFile } from "../../toolchain/paths.js"
+import { commandLine } from "../invocation.js"
 
 const SECRETS = `# Never commit this file. A value runs to the end of its line.
 WIFI_SSID=
@@ -18,7 +19,7 @@ MQTT_USERNAME=
 MQTT_PASSWORD=
 `
 
-const IGNORED = [".env.local", ".devicescript/"]
+const IGNORED = [".env.local", ".devicescript/", "node_modules/"]
 
 function starterSite(board: BoardName): string {
     const mqtt = loadBoard(board).hasWifi ? 'mqtt: { url: "mqtt://broker.example" }\n' : ""
@@ -57,7 +58,7 @@ function init(folder: string, board: BoardName): void {
     if (!existsSync(secrets)) writeFileSync(secrets, SECRETS, { mode: 0o600 })
     ignoreInGit(join(folder, ".gitignore"))
     console.log(`Wrote ${site}. List your devices in it, put secrets in ${secrets}, then:`)
-    for (const command of ["check", "sim", "flash"]) console.log(`  fieldgate ${command} ${site}`)
+    for (const command of ["check", "sim", "flash"]) console.log(`  ${commandLine(command, site)}`)
 }
 
 function ignoreInGit(file: string): void {
