@@ -1,7 +1,9 @@
 // Lets `npm start` and `npm test` work on a fresh clone: installs when the lock file is new.
 import { spawnSync } from "node:child_process"
+import console from "node:console"
 import { createHash } from "node:crypto"
 import { existsSync, readFileSync, writeFileSync } from "node:fs"
+import process from "node:process"
 
 const stamp = "node_modules/.fieldgate-installed"
 const wanted = createHash("sha256").update(readFileSync("package-lock.json")).digest("hex")

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto"
 import * as fs from "node:fs"
 import { join } from "node:path"
-import { packageFile } from "../../toolchain/paths.js"
+import { isCheckout, packageFile } from "../../toolchain/paths.js"
 import { compileFrontend } from "./compile.js"
 import { uf2FromElf } from "./uf2.js"
 
@@ -33,10 +33,24 @@ function build(name: string): void {
     fs.renameSync(partial, join(OUTPUT, name))
 }
 
-/** As a UF2 file. */
-export function frontendImage(): Buffer {
-    if (image) return image
+function currentImageName(): string {
     const name = `frontend-${fingerprint()}.uf2`
     if (!fs.existsSync(join(OUTPUT, name))) build(name)
-    return (image = fs.readFileSync(join(OUTPUT, name)))
+    return name
+}
+
+/** Not found by its fingerprint, because npm leaves some files out, such as an editor's. */
+function shippedImageName(): string {
+    const names = fs.existsSync(OUTPUT) ? fs.readdirSync(OUTPUT) : []
+    const name = names.find(file => file.endsWith(".uf2"))
+    if (name) return name
+    throw new Error(
+        "this copy of Fieldgate has no image for the front end, because its scripts did not run when it was packed. Install it again without --ignore-scripts, or from the file that `npm pack` writes in a checkout.",
+    )
+}
+
+/** As a UF2 file. */
+export function frontendImage(): Buffer {
+    image ??= fs.readFileSync(join(OUTPUT, isCheckout() ? currentImageName() : shippedImageName()))
+    return image
 }
