@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process"
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs"
 import { describe, expect, it } from "vitest"
+import { packageFile } from "../../toolchain/paths.js"
 import { fieldgate, scratch } from "../support/processes.js"
 import { esp32Runtime, RP2040_RUNTIME } from "../support/runtimes.js"
 
@@ -33,6 +34,23 @@ describe("fieldgate init", () => {
         })
         expect(String(seen)).toBe(".gitignore\nruntime.uf2\nsite.schema.json\nsite.yaml\n")
         expect(readFileSync(path(".gitignore"), "utf8")).toMatch(/^mine\n/)
+    })
+
+    it("stays in the user's folder under the variables of someone's `npm run`", async () => {
+        const [path, elsewhere] = [scratch(), scratch()]
+        const env = { npm_package_name: "fieldgate", INIT_CWD: elsewhere() }
+        const { stdout } = await fieldgate(["init", "boiler house"], { cwd: path(), env }).ended
+        expect(stdout).toContain("\n  fieldgate check 'boiler house/site.yaml'\n")
+        expect(existsSync(path("boiler house/site.yaml"))).toBe(true)
+        expect(readdirSync(elsewhere())).toEqual([])
+    })
+
+    it("writes where the user stands under its own `npm run`, and prints that command", async () => {
+        const path = scratch()
+        const env = { npm_package_name: "fieldgate", INIT_CWD: path() }
+        const { stdout } = await fieldgate(["init"], { cwd: packageFile(), env }).ended
+        expect(stdout).toContain("\n  npm run -s fieldgate -- check site.yaml\n")
+        expect(existsSync(path("site.yaml"))).toBe(true)
     })
 
     it("overwrites no site", async () => {

@@ -1,17 +1,18 @@
-import { existsSync, readFileSync } from "node:fs"
+import { existsSync, readFileSync, writeFileSync } from "node:fs"
 import { expect, it } from "vitest"
 import { packageFile } from "../../toolchain/paths.js"
 import { copySources, run, workspace } from "./workspace.js"
 
 const path = workspace()
 
-it("`npm ci` in a clone compiles nothing, and so works without the dev dependencies", async () => {
-    await copySources(path())
-    await run(path(), ["npm", "ci", "--omit=dev"])
-    expect(existsSync(path("frontend/dist"))).toBe(false)
-    expect(await run(path(), ["node", "bin/fieldgate.js", "check", "examples/plant.yaml"])).toMatch(
-        /^The site is valid/,
-    )
+it("`npm ci` in a clone and a link to it compile nothing, and need no dev dependency", async () => {
+    await copySources(path("clone"))
+    await run(path("clone"), ["npm", "ci", "--omit=dev"])
+    writeFileSync(path("package.json"), "{}")
+    await run(path(), ["npm", "install", "--install-links=false", "--omit=dev", "./clone"])
+    expect(existsSync(path("clone/frontend/dist"))).toBe(false)
+    const check = ["node_modules/.bin/fieldgate", "check", "clone/examples/plant.yaml"]
+    expect(await run(path(), check)).toMatch(/^The site is valid/)
 })
 
 it("no binary file is committed", async () => {
