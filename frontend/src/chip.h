@@ -15,7 +15,11 @@ typedef int i32;
 #define SYSTEM_MHZ 120
 
 #define NVIC_ISER REG(0xe000e100)
-enum { IRQ_TIMER0 = 0, IRQ_GPIO = 13, IRQ_UART0 = 20, IRQ_UART1 = 21 };
+#define NVIC_ISPR REG(0xe000e200)
+// A byte for each of four interrupts. Zero is the most urgent.
+#define NVIC_IPR(irq) REG(0xe000e400 + 4 * ((irq) / 4))
+// No hardware raises IRQ_SPARE.
+enum { IRQ_TIMER0 = 0, IRQ_GPIO = 13, IRQ_UART0 = 20, IRQ_UART1 = 21, IRQ_SPARE = 26 };
 
 #define CLK_REF_CTRL REG(0x40008030)
 #define CLK_REF_SELECTED REG(0x40008038)
@@ -41,9 +45,11 @@ enum {
 #define PSM_WDSEL REG(0x40010008)
 
 #define GPIO_CTRL(pin) REG(0x40014004 + 8 * (pin))
-// These two hold four bits for each of eight pins.
+// These three hold four bits for each of eight pins.
 #define GPIO_INTR(pin) REG(0x400140f0 + 4 * ((pin) / 8))
 #define GPIO_INTE(pin) REG(0x40014100 + 4 * ((pin) / 8))
+#define GPIO_INTS(pin) REG(0x40014120 + 4 * ((pin) / 8))
+#define GPIO_FALL(pin) BIT(4 * ((pin) % 8) + 2)
 #define GPIO_RISE(pin) BIT(4 * ((pin) % 8) + 3)
 enum {
     FUNCTION_SPI = 1,

@@ -1,4 +1,4 @@
-#include "lines.h"
+#include "record.h"
 
 enum { ANSWER_LENGTH_AT = 1, RESET_AT = 2, REST_AT = 4, REQUEST_AT = 6, REST_UNIT_US = 100 };
 
@@ -57,6 +57,12 @@ void line_step(struct line *line) {
     }
     struct job *job = oldest_waiting(line);
     if (!job) return;
+    // It leaves the wire alone, so it neither waits for a rest nor starts one.
+    if (job->kind == RECORD) {
+        line->running = job;
+        reply_with_record(line);
+        return;
+    }
     u32 rest_us = line->has_run ? line->rest_us : job->rest_us;
     u32 rested_us = now_us() - line->rest_from;
     if (rested_us < rest_us) {

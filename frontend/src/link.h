@@ -22,6 +22,7 @@ enum kind {
     LISTEN,
     TEST,
     EDGES,
+    RECORD,
     // With any job: the job before it is not wanted any more.
     REPLACES = 0x80,
 };

@@ -1,6 +1,7 @@
 // All work is done in interrupts of one priority. None interrupts another, so nothing is locked.
-#include "lines.h"
+// Only the pins' interrupt is more urgent, because it times edges.
 #include "port.h"
+#include "stopwatch.h"
 
 // Shorter than the link takes to go round its rings.
 #define HEARTBEAT_US 10000
@@ -19,6 +20,12 @@ void run_task(u32 task) {
     }
 }
 
+static void enable_work(u32 irq) {
+    enum { LESS_URGENT = 0x40 };
+    NVIC_IPR(irq) |= (u32)LESS_URGENT << 8 * (irq % 4);
+    NVIC_ISER = BIT(irq);
+}
+
 [[noreturn]] void reset(void) {
     for (u32 *word = zeroed_start; word < zeroed_end; word++) *word = 0;
     system_start();
@@ -26,7 +33,11 @@ void run_task(u32 task) {
     pulse_load_programs();
     port_start();
     wake_after(TASK_HEARTBEAT, 0);
-    NVIC_ISER = BIT(IRQ_TIMER0) | BIT(IRQ_GPIO) | BIT(IRQ_UART0) | BIT(IRQ_UART1);
+    enable_work(IRQ_TIMER0);
+    enable_work(IRQ_SPARE);
+    enable_work(IRQ_UART0);
+    enable_work(IRQ_UART1);
+    NVIC_ISER = BIT(IRQ_GPIO);
     // Fed here, so that an interrupt that never ends, or never stops coming, starves it.
     for (;;) {
         __asm__ volatile("wfi");
@@ -39,6 +50,11 @@ void run_task(u32 task) {
     for (;;) {}
 }
 
+static void pin_interrupt(void) {
+    stopwatch_interrupt();
+    if (port_is_woken()) NVIC_ISPR = BIT(IRQ_SPARE);
+}
+
 static void uart0_interrupt(void) { serial_interrupt(&lines[PULSE_LINES]); }
 static void uart1_interrupt(void) { serial_interrupt(&lines[PULSE_LINES + 1]); }
 
@@ -49,7 +65,8 @@ static void uart1_interrupt(void) { serial_interrupt(&lines[PULSE_LINES + 1]); }
     fault,
     fault,
     [16 + IRQ_TIMER0] = timer_interrupt,
-    [16 + IRQ_GPIO] = port_poll,
+    [16 + IRQ_GPIO] = pin_interrupt,
     [16 + IRQ_UART0] = uart0_interrupt,
     [16 + IRQ_UART1] = uart1_interrupt,
+    [16 + IRQ_SPARE] = port_poll,
 };

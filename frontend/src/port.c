@@ -86,11 +86,17 @@ static u32 parse(u32 received) {
     return 0;
 }
 
+bool port_is_woken(void) {
+    if (!(GPIO_INTS(PIN_MOSI) & GPIO_RISE(PIN_MOSI))) return false;
+    CLEAR(GPIO_INTE(PIN_MOSI)) = GPIO_RISE(PIN_MOSI);
+    return true;
+}
+
 // Zeros make no edge on MOSI, so the core sleeps through them.
 void port_poll(void) {
     bool saw_edge = GPIO_INTR(PIN_MOSI) & GPIO_RISE(PIN_MOSI);
     GPIO_INTR(PIN_MOSI) = GPIO_RISE(PIN_MOSI);
-    GPIO_INTE(PIN_MOSI) = 0;
+    CLEAR(GPIO_INTE(PIN_MOSI)) = GPIO_RISE(PIN_MOSI);
     u32 received = position(DMA_LINK_IN);
     if (is_asleep && received - parsed > LATENCY_BYTES) parsed = received - LATENCY_BYTES;
     bool is_paused = !is_asleep && received == last_received;
@@ -103,7 +109,7 @@ void port_poll(void) {
         lacking = 0;
     }
     is_asleep = !saw_edge && !lacking && !may_have_slipped;
-    if (is_asleep) GPIO_INTE(PIN_MOSI) = GPIO_RISE(PIN_MOSI);
+    if (is_asleep) SET(GPIO_INTE(PIN_MOSI)) = GPIO_RISE(PIN_MOSI);
     else wake_after(TASK_PORT, may_have_slipped ? PAUSE_US : max(PAUSE_US, lacking * BYTE_US));
 }
 

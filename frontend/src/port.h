@@ -4,6 +4,8 @@
 
 void port_start(void);
 // Hands the frames that have come in to the link.
+// For the pins' interrupt: whether `port_poll` is due. It says so once.
+bool port_is_woken(void);
 void port_poll(void);
 // Has to be called before the gateway can clock a whole ring.
 void port_tidy(void);

@@ -1,5 +1,6 @@
 // An exchange on a one-wire line: laid out as pulses, played, and ended once it is answered.
 #include "machines.h"
+#include "record.h"
 
 // Outlasts any presence pulse, so that a test ends with the line at rest.
 #define TEST_US 3000
@@ -12,8 +13,10 @@ struct layout {
     u32 words[1 + 8 * MAX_PULSE_BYTES];
 };
 
-static struct layout layouts[PULSE_LINES];
-static struct recording recordings[PULSE_LINES];
+static struct layout layouts[PULSE_LINES][RECORDS];
+static struct recording recordings[PULSE_LINES][RECORDS];
+// Which of the two each line played last.
+static u32 latest[PULSE_LINES];
 
 static void add_pulses(struct layout *layout, u32 count, u32 low_us, u32 slot_us) {
     if (count && (low_us < SHORTEST_LOW_US || slot_us < low_us + SHORTEST_HIGH_US ||
@@ -61,11 +64,17 @@ static bool lay_out(const struct line *line, struct layout *layout, struct recor
 }
 
 static void start(struct line *line) {
-    struct layout *layout = &layouts[line->index];
-    struct recording *recording = &recordings[line->index];
-    if (line->running->kind == EDGES) {
-        reply_with_edges(line, recording);
-    } else if (lay_out(line, layout, recording)) {
+    const struct job *job = line->running;
+    if (job->kind == EDGES) {
+        reply_with_edges(line, &recordings[line->index][latest[line->index]]);
+        return;
+    }
+    u32 place = job->id % RECORDS;
+    struct layout *layout = &layouts[line->index][place];
+    struct recording *recording = &recordings[line->index][place];
+    record_of(line, job->id)->id = NO_JOB;
+    if (lay_out(line, layout, recording)) {
+        latest[line->index] = place;
         machines_start(line->index, layout->words, layout->count, recording);
         wake_after(line->index, recording->played_end);
     } else {
@@ -86,8 +95,23 @@ static u32 listening_us(const struct line *line, const struct recording *recordi
     return elapsed < over_at ? min(over_at, deadline) - elapsed : 0;
 }
 
+static void keep_record(const struct line *line, const struct recording *recording, u32 duration) {
+    const struct layout *layout = &layouts[line->index][latest[line->index]];
+    struct record *record = record_of(line, line->running->id);
+    record->id = line->running->id;
+    record->head.duration = duration;
+    record->head.is_full = recording->count == MAX_EDGES;
+    record->head.sent_at = LEAD_IN_US;
+    record->head.sent_count = layout->count;
+    record->head.edge_count = recording->count;
+    record->sent = layout->words;
+    record->edges = recording->edges;
+    record->edge_mask = ~0u;
+}
+
 static void step(struct line *line) {
-    struct recording *recording = &recordings[line->index];
+    struct recording *recording = &recordings[line->index][latest[line->index]];
+    u32 duration = now_us() - recording->started_at;
     recording->count = machines_edge_count(line->index);
     bool listens = line->running->kind == LISTEN && recording->count > 0;
     u32 wait_us = listens ? listening_us(line, recording) : 0;
@@ -99,6 +123,7 @@ static void step(struct line *line) {
     // Two more for the rounding of the two clocks, so that a rest is never short.
     u32 last_edge = recording->count ? edge_time(recording, recording->count - 1) + 2 : ~0u;
     line->rest_from = recording->started_at + min(last_edge, now_us() - recording->started_at);
+    keep_record(line, recording, duration);
     reply_with_answer(line, recording);
 }
 

@@ -1,4 +1,5 @@
 #include "serial.h"
+#include "stopwatch.h"
 
 #define SHORTEST_SILENCE_US 1750
 // For the transceiver to take the bus, before the first start bit.
@@ -12,6 +13,7 @@ static struct exchange exchanges[SERIAL_LINES];
 
 static void finish(struct line *line, struct exchange *x, enum outcome outcome) {
     x->state = IDLE;
+    stopwatch_stop(line);
     u32 age_ms = divide(now_us() - line->rest_from, 1000);
     line_finish(line, outcome, min(age_ms, 0xffff), x->heard);
 }
@@ -37,6 +39,8 @@ static void wait_for_silence(struct line *line, struct exchange *x) {
     } else if (line->running->kind == TEST) {
         finish(line, x, DONE);
     } else {
+        // What came before the silence is no part of this exchange.
+        stopwatch_start(line);
         uart_enable_driver(line, true);
         enter(line, x, ENABLING, ENABLE_US);
     }
@@ -73,6 +77,7 @@ static void step(struct line *line) {
         line->rest_from = now_us();
         SET(UART_IMSC(uart)) = UART_TX_INTERRUPT;
         serial_interrupt(line);
+        stopwatch_note_request(line);
     } else if (x->state == LISTENING) {
         u32 wait_us = listener_wait_us(line, x);
         if (wait_us) wake_after(line->index, wait_us);
@@ -91,6 +96,7 @@ static void start(struct line *line) {
     const struct job *job = line->running;
     struct exchange *x = &exchanges[uart_of(line)];
     x->low_samples = x->sent = x->heard = x->heard_at_pause = 0;
+    stopwatch_start(line);
     bool fits = job->request_length > 0 && job->answer_length <= MAX_DATA;
     if (job->kind == TEST || (job->kind == SERIAL && fits)) enter(line, x, WAITING_FOR_SILENCE, 0);
     else finish(line, x, REFUSED);
@@ -110,6 +116,7 @@ static bool open(struct line *line) {
 }
 
 static void close(struct line *line) {
+    stopwatch_stop(line);
     uart_close(line);
     exchanges[uart_of(line)].state = IDLE;
 }
