@@ -16,6 +16,22 @@ interface Change {
     pullers: 1 | -1
 }
 
+/** Up to and including time zero, when each signal has the value `resting`. */
+export function vcdHeader(signals: Pick<Signal, "name" | "code" | "resting">[]): string {
+    const lines = [
+        "$timescale 1 us $end",
+        "$scope module fieldgate $end",
+        ...signals.map(
+            ({ code, name }) => `$var wire 1 ${code} ${name.replace(/[\s$]/g, "_")} $end`,
+        ),
+        "$upscope $end",
+        "$enddefinitions $end",
+        "#0",
+        ...signals.map(({ code, resting }) => `${resting}${code}`),
+    ]
+    return `${lines.join("\n")}\n`
+}
+
 export class Trace {
     private readonly signals: Signal[] = []
     private changes: Change[] = []
@@ -25,17 +41,8 @@ export class Trace {
         wires: Map<string, Wire>,
         private readonly write: (text: string) => void,
     ) {
-        for (const [name, wire] of wires) this.watch(name.replace(/[\s$]/g, "_"), wire)
-        const lines = [
-            "$timescale 1 us $end",
-            "$scope module fieldgate $end",
-            ...this.signals.map(({ code, name }) => `$var wire 1 ${code} ${name} $end`),
-            "$upscope $end",
-            "$enddefinitions $end",
-            "#0",
-            ...this.signals.map(({ code, resting }) => `${resting}${code}`),
-        ]
-        write(`${lines.join("\n")}\n`)
+        for (const [name, wire] of wires) this.watch(name, wire)
+        write(vcdHeader(this.signals))
     }
 
     /** Writes what happened before `until`. Devices announce their pulses ahead of time. */

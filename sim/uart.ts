@@ -46,7 +46,7 @@ export class UartReceiver implements WireListener {
 
 /** Sends `bytes` back to back and returns when the last stop bit ends. */
 export function sendUart(
-    wire: Wire,
+    wire: Pick<Wire, "pull">,
     start: number,
     bitUs: number,
     bytes: Iterable<number>,

@@ -19,6 +19,8 @@ export class Tally {
      * passes an 8-bit check, and those that fail it are the warning.
      */
     doubt = 0
+    /** The scope's, while it is armed. It may hold the bus's fiber up to publish. */
+    onCount?: (outcome: unknown) => void
 
     /** Counts one try by its outcome: a fault, or anything else for a success. */
     count(outcome: unknown): void {
@@ -32,5 +34,6 @@ export class Tally {
             this.checkFailures = (this.checkFailures + 1) & WRAP
             this.doubt = DOUBT_AFTER_DAMAGE
         }
+        if (this.onCount) this.onCount(outcome)
     }
 }

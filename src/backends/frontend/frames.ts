@@ -18,6 +18,9 @@ export const CLOCKED = 3
 export const LISTEN = 4
 export const TEST = 5
 export const EDGES = 6
+export const RECORD = 7
+/** In the form of a serial job: its edges are to be timed. */
+export const TIMED = 1 << 16
 /** With any job: the job before it is not wanted any more. */
 export const REPLACES = 0x80
 

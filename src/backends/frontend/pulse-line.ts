@@ -29,7 +29,7 @@ function sendProfile(queue: Queue, profile: Profile): void {
 
 /** A one-wire line that the front end's PIO plays and records. */
 export class FrontendPulseLine implements PulseLine {
-    private readonly queue: Queue
+    readonly queue: Queue
     private readonly profile: Profile
     ahead?: Buffer = undefined
     aheadLength?: number = undefined

@@ -19,7 +19,9 @@ export interface FrontendSerialOptions {
 
 /** An RS485 line on the front end's UART that has its pins. */
 export class FrontendSerialLine implements SerialLine {
-    private readonly queue: Queue
+    readonly queue: Queue
+    /** SERIAL, and TIMED while the scope is armed. */
+    kind = SERIAL
     ahead?: Buffer = undefined
     aheadLength?: number = undefined
     restUs = 0
@@ -54,7 +56,7 @@ export class FrontendSerialLine implements SerialLine {
 
     async exchange(request: Buffer, answerLength: number): Promise<Answer> {
         const queue = this.queue
-        const answer = await perform(this, queue, SERIAL | (answerLength << 8), request)
+        const answer = await perform(this, queue, this.kind | (answerLength << 8), request)
         const job = queue.last
         this.sentAt = ds.millis() - (job.outcome === undefined ? 0 : job.detail)
         return answer

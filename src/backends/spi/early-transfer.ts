@@ -61,10 +61,13 @@ export class EarlyTransfer implements EarlyRead {
             this.repeats = this.mayRepeat && request === this.request && request === this.user.ahead
             this.waiter = ds.Fiber.self()
             await ds.suspend()
-            // Only a read that answers is repeated.
-            if (this.running) return this
         }
-        if (request === this.request && ds.millis() <= this.endedAt + FRESH_MS) return this
+        // Only a read that answers is repeated.
+        if (this.running || (request === this.request && ds.millis() <= this.endedAt + FRESH_MS)) {
+            const tap = this.spi.tap
+            if (tap) await tap(this.capture, this.user, this.waveform, this.lead)
+            return this
+        }
         await sleepUntil(this.endedAt + this.restMs)
         return undefined
     }

@@ -20,6 +20,14 @@ export interface SpiUser {
     readonly urgent: boolean
 }
 
+/** Without a `user`, the capture is of no exchange. `lead` is the bytes before the waveform. */
+export type Tap = (
+    capture: Buffer | undefined,
+    user?: SpiUser,
+    waveform?: Buffer,
+    lead?: number,
+) => Promise<void>
+
 /** The chip's one SPI, which the lines take in turn. */
 export class SharedSpi {
     /** Heap that lines may still spend on keeping waveforms. */
@@ -27,6 +35,9 @@ export class SharedSpi {
     readonly waveforms: Record<string, Buffer | undefined> = {}
     /** Made by the first serial line, so that a site without RS485 does not pay for it. */
     pool?: CapturePool
+
+    /** The scope's, while it is armed. It is told before `capture` is written, and may make that wait. */
+    tap?: Tap
 
     readonly lock = new Lock()
     private readonly rates: Record<number, number> = {}
@@ -50,6 +61,7 @@ export class SharedSpi {
         const kept = size > length >> 1 && size < 3 * length ? fitting : undefined
         const poolLock = kept && this.pool?.lock
         if (poolLock) await poolLock.acquire(urgent)
+        if (this.tap) await this.tap(kept)
         await this.lock.acquire(urgent)
         try {
             // Also for a known rate: a line that is connected may have had another.
@@ -67,6 +79,7 @@ export class SharedSpi {
 
     /** Plays `waveform`, with an idle lead-in whatever that holds, then idles until `capture` is full of what the line did. */
     async play(user: SpiUser, waveform: Buffer, capture: Buffer): Promise<void> {
+        if (this.tap) await this.tap(capture, user, waveform, 0)
         await this.lock.acquire(user.urgent)
         try {
             await this.transfer(user, waveform, capture)

@@ -22,7 +22,7 @@ export class SpiLine implements SpiUser {
     /** The byte that a released line gives at the sense pin. */
     protected readonly high: number
     /** Samples a second; 0 until measured. Compare it: the VM takes every fraction for false. */
-    protected rate = 0
+    rate = 0
     /** The read that was started ahead of its exchange, if one was. */
     protected early?: EarlyRead
 

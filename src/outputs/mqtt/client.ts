@@ -39,6 +39,8 @@ export interface Broker {
 }
 
 export interface MqttListener {
+    /** Subscribed to after every `onConnect` has run, when a huge retained message can be read. */
+    topic?: string
     /** Runs after every connect, before any message is delivered. */
     onConnect?(): Promise<void>
     /** Also after a try that failed. */
@@ -154,6 +156,8 @@ export class MqttClient {
     private async serve(connection: Connection): Promise<void> {
         this.connection = connection
         for (const listener of this.listeners) if (listener.onConnect) await listener.onConnect()
+        for (const listener of this.listeners)
+            if (listener.topic) await this.subscribe(listener.topic)
         for (;;) {
             for (let count = 0; count < PACKETS_PER_YIELD; count++) {
                 const limit = BEFORE_PAYLOAD + MAX_PAYLOAD_BYTES

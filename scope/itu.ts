@@ -1,0 +1,119 @@
+// An ITU exchange, held to the windows of its manual. Times are in µs.
+import type { Low } from "../sim/wire.js"
+import {
+    failedCheck,
+    Findings,
+    hex,
+    median,
+    milliseconds,
+    RUNS_PAST_END,
+    TWO_ANSWERS,
+    widthOf,
+} from "./findings.js"
+import {
+    type Bit,
+    type BitWindows,
+    checkBit,
+    markStrays,
+    onLine,
+    readRequest,
+    toBytes,
+} from "./one-wire.js"
+import type { Recording } from "./recording.js"
+
+const WINDOWS: BitWindows = { one: [20, 30], zero: [60, 70], longestOne: 45 }
+const SLOT = 100
+const REQUEST_PULSES = 24
+const ANSWER_PULSES = 32
+
+export function readItu(recording: Recording): Findings {
+    const { driven, resolutionUs } = recording
+    const findings = new Findings(resolutionUs)
+    if (driven.length === 1) readStart(recording, findings)
+    if (driven.length === REQUEST_PULSES) readExchange(recording, findings)
+    return findings
+}
+
+/** The manual does not time the presence pulse. */
+function readStart(recording: Recording, findings: Findings): void {
+    const start = onLine(recording, recording.driven[0])
+    findings.check(start, "the start is low for", 250, 350)
+    findings.summary = "a presence pulse answers the start"
+    if (recording.lows.some(({ from }) => from > start.to)) return
+    findings.mark({ from: start.to, to: recording.durationUs }, "no presence pulse")
+    findings.problem = "no presence pulse: check the modules' power, ground and data wire"
+}
+
+function readExchange(recording: Recording, findings: Findings): void {
+    const { lows, driven, durationUs } = recording
+    const request = readRequest(recording, findings, driven, WINDOWS)
+    const [address, command] = findings.bytes.map(({ value }) => value)
+    const last = driven[REQUEST_PULSES - 1]
+    const slotEnd = last.from + SLOT
+    markStrays(recording, findings, { from: 0, to: slotEnd }, request)
+
+    const bits = lows
+        .filter(({ from }) => from >= slotEnd)
+        .map(low => ({ ...low, isOne: widthOf(low) <= WINDOWS.longestOne }))
+    if (bits.length === 0) {
+        findings.summary = `command ${hex(command)} went to address ${address}, and needs no answer`
+        if (!recording.fault) return
+        findings.mark({ from: last.to + 150, to: slotEnd + 200 }, "no answer starts here")
+        findings.problem ??= `no answer from address ${address} within ${milliseconds(durationUs - slotEnd)}: check its power, wiring and address`
+        return
+    }
+    // The manual's 150 to 200 may count from the request's last edge, or from the end of its slot.
+    const wait = { from: last.to, to: bits[0].from }
+    findings.check(wait, "the answer starts after", 150, 200 + slotEnd - last.to)
+    for (const bit of bits) if (bit.to < durationUs) checkBit(findings, bit, WINDOWS)
+
+    const groups = groupsOf(bits)
+    groups.forEach((group, index) => readByte(findings, group, groups[index - 1]?.at(-1)))
+    const answer = findings.bytes.slice(3).map(({ value }) => value)
+    findings.summary = `address ${address} answers ${hex(...answer)}`
+    findings.problem ??= findProblem(answer, bits, durationUs)
+}
+
+/** A pulse too many or too few would shift every later byte, so then the pauses divide them. */
+function groupsOf(bits: Bit[]): Bit[][] {
+    const slots = bits.slice(1).map((bit, i) => bit.from - bits[i].from)
+    const pause = 1.5 * median(slots)
+    const groups: Bit[][] = []
+    bits.forEach((bit, i) => {
+        const isFirst = bits.length === ANSWER_PULSES ? i % 8 === 0 : !i || slots[i - 1] > pause
+        if (isFirst) groups.push([])
+        groups[groups.length - 1].push(bit)
+    })
+    return groups
+}
+
+function readByte(findings: Findings, bits: Bit[], before?: Low): void {
+    const whole = { from: bits[0].from, to: bits[bits.length - 1].to }
+    if (bits.length !== 8) return findings.mark(whole, `a byte has ${bits.length} pulses, not 8`)
+    findings.bytes.push(...toBytes(bits, "device"))
+    if (before) {
+        const gap = { from: before.from, to: whole.from }
+        findings.check(gap, "a byte's last slot and the idle one take", 2 * SLOT)
+    }
+    for (let i = 1; i < 8; i++) {
+        findings.check({ from: bits[i - 1].from, to: bits[i].from }, "a slot takes", SLOT)
+    }
+}
+
+function sumOf([type, low, high]: number[]): number {
+    return (type + low + high) % 256
+}
+
+function findProblem(answer: number[], bits: Bit[], durationUs: number): string | undefined {
+    const count = bits.length
+    if (count > ANSWER_PULSES && answer.length === 8) {
+        if (sumOf(answer) === answer[3] && sumOf(answer.slice(4)) === answer[7]) return TWO_ANSWERS
+    }
+    const { to } = bits[count - 1]
+    if (count <= ANSWER_PULSES && to >= durationUs) return RUNS_PAST_END
+    if (count < ANSWER_PULSES && durationUs - to < 2 * SLOT) return RUNS_PAST_END
+    if (count !== ANSWER_PULSES)
+        return `wrong pulse count: the answer has ${count}, not ${ANSWER_PULSES}`
+    if (sumOf(answer) !== answer[3]) return failedCheck([answer[3]], hex(sumOf(answer)))
+    return undefined
+}
