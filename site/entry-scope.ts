@@ -2,13 +2,13 @@
 import type { Site, SiteBus } from "./site.js"
 import { literal, type Source } from "./source.js"
 
-/** The entry file has `gateway`, `spi` and `mqtt` by now. */
+/** The entry file has `gateway` and `mqtt` by now. */
 export function addScope(source: Source, site: Site): void {
-    const probe = site.link
-        ? source.call("scope/frontend-probe", "frontendProbe")
-        : source.call("scope/spi-probe", "spiProbe", "spi")
-    const facts = literal(site.buses.map(factsOf))
-    source.add(source.call("scope/scope", "startScope", "gateway", "mqtt", probe, facts))
+    const file = site.link ? "scope/frontend-probe" : "scope/spi-probe"
+    const probe = [source.use(file, "watch"), source.use(file, "take")]
+    // In a function, the list takes heap only for a moment.
+    const facts = `bus => ${literal(site.buses.map(factsOf))}[bus]`
+    source.add(source.call("scope/scope", "startScope", "gateway", "mqtt", ...probe, facts))
 }
 
 /** What the host needs to read a capture, as JSON members. As text, they stay in flash. */

@@ -6,6 +6,17 @@ const WRAP = 0x7fffffff
 /** With one frame in twenty damaged, a clean run of this many comes once in 30,000 times. */
 export const DOUBT_AFTER_DAMAGE = 200
 
+// Not fields, which would take heap on every bus, and time to look up.
+let watched: Tally | undefined
+let listener: (outcome: unknown) => void
+
+/** Has the outcome of each try on one bus told, or on none. `onCount` may hold that bus up. */
+export function watchTally(tally?: Tally, onCount?: (outcome: unknown) => Promise<void>): void {
+    watched = tally
+    // A fiber has a stack of its own, so a call that is not awaited blocks it all the same.
+    listener = onCount as unknown as typeof listener
+}
+
 /** Running totals for one bus. Each wraps to zero after 31 bits. */
 export class Tally {
     /** Every try on the wire, retries included. */
@@ -19,8 +30,6 @@ export class Tally {
      * passes an 8-bit check, and those that fail it are the warning.
      */
     doubt = 0
-    /** The scope's, while it is armed. It may hold the bus's fiber up to publish. */
-    onCount?: (outcome: unknown) => void
 
     /** Counts one try by its outcome: a fault, or anything else for a success. */
     count(outcome: unknown): void {
@@ -34,6 +43,6 @@ export class Tally {
             this.checkFailures = (this.checkFailures + 1) & WRAP
             this.doubt = DOUBT_AFTER_DAMAGE
         }
-        if (this.onCount) this.onCount(outcome)
+        if (this === watched) listener(outcome)
     }
 }

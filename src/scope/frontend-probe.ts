@@ -4,18 +4,18 @@ import { perform } from "../backends/frontend/queue"
 import { FrontendSerialLine } from "../backends/frontend/serial-line"
 import { Line } from "../backends/lines"
 import { quoteFault } from "../outputs/mqtt/payloads"
-import { Probe, Send } from "./probe"
+import { Send } from "./probe"
 
 // A one-wire line has a queue too. It is always timed, and ignores `kind`.
 let watched: FrontendSerialLine | undefined
 
-function watch(line?: Line): void {
+export function watch(line?: Line): void {
     if (watched) watched.kind = SERIAL
     watched = line as FrontendSerialLine | undefined
     if (watched) watched.kind = SERIAL | TIMED
 }
 
-async function take(send?: Send): Promise<string | undefined> {
+export async function take(send?: Send): Promise<string | undefined> {
     if (!send) return undefined
     const line = watched as FrontendSerialLine
     const queue = line.queue
@@ -27,8 +27,4 @@ async function take(send?: Send): Promise<string | undefined> {
         await send("record", piece)
         at += piece.length
     }
-}
-
-export function frontendProbe(): Probe {
-    return { watch, take }
 }

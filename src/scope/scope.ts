@@ -6,8 +6,8 @@ import { Message } from "../outputs/mqtt/message"
 import { MqttOutput } from "../outputs/mqtt/mqtt-output"
 import { parseCommand, quoteFault } from "../outputs/mqtt/payloads"
 import { EXCEPTION_FLAG } from "../protocols/modbus-frames"
-import { Tally } from "../protocols/tally"
-import { Probe } from "./probe"
+import { watchTally } from "../protocols/tally"
+import { Take, Watch } from "./probe"
 
 const DEFAULT_SECONDS = 60
 const MOST_SECONDS = 3600
@@ -25,13 +25,13 @@ interface Request {
 // Variables of the module take less code and heap than those of a closure.
 let gateway: Gateway
 let mqtt: MqttOutput
-let probe: Probe
-let facts: string[]
+let watch: Watch
+let take: Take
+let factsOf: (bus: number) => string
 let requestTopic: string
 
-// The request that is armed, which there is while there is a `tally`.
-let tally: Tally | undefined
-let armedId: string
+// The request that is armed, which there is while it has an id.
+let armedId: string | undefined
 let busFacts: string
 let failedOnly: unknown
 let expiresAt: number
@@ -47,15 +47,16 @@ async function answer(id: string, members: string): Promise<void> {
 }
 
 async function disarm(members: string): Promise<void> {
-    if (!tally) return
-    tally = tally.onCount = undefined
-    probe.watch()
-    await answer(armedId, members)
+    const id = armedId
+    armedId = undefined
+    watchTally()
+    watch()
+    if (id) await answer(id, members)
 }
 
 async function send(part: string, bytes: Buffer): Promise<void> {
     pieces = (pieces as number) + 1
-    await answer(armedId, `"${part}":"${bytes.toString("hex")}"`)
+    await answer(armedId as string, `"${part}":"${bytes.toString("hex")}"`)
     // The other buses get their turn.
     await ds.sleep(1)
 }
@@ -67,7 +68,7 @@ async function onCount(outcome: unknown): Promise<void> {
     const isRefusal = typeof outcome === "object" && (outcome as Buffer)[1] & EXCEPTION_FLAG
     pieces = 0
     const isWanted = mqtt.connected && (fault || isRefusal || !failedOnly)
-    const members = await probe.take(isWanted ? send : undefined)
+    const members = await take(isWanted ? send : undefined)
     const count = pieces
     pieces = undefined
     if (members === undefined) return
@@ -81,7 +82,7 @@ async function obey(id: string, request: Request): Promise<string | void> {
     if (id.length > LONGEST_ID) return "an id has 40 characters at most"
     if (pieces !== undefined) return "the scope is busy sending a capture"
     if (request.cancel === true) {
-        if (!tally || id !== armedId) return "the scope is not armed with this id"
+        if (id !== armedId) return "the scope is not armed with this id"
         return await disarm('"state":"cancelled"')
     }
     if (typeof seconds !== "number" || seconds < 1 || seconds > MOST_SECONDS)
@@ -95,12 +96,11 @@ async function obey(id: string, request: Request): Promise<string | void> {
         if (busName !== request.bus) continue
         await disarm('"state":"replaced"')
         armedId = id
-        busFacts = facts[index]
+        busFacts = factsOf(index)
         failedOnly = failed
         expiresAt = ds.millis() + 1000 * seconds
-        tally = bus.tally
-        tally.onCount = onCount
-        probe.watch(bus.line)
+        watchTally(bus.tally, onCount)
+        watch(bus.line)
         return await answer(id, '"state":"armed"')
     }
     return refusal
@@ -122,17 +122,19 @@ async function onMessage(message: Message): Promise<void> {
     if (refusal) await answer(id, `"error":${quoteFault(refusal)}`)
 }
 
-/** `allFacts` has JSON members for each bus, in the gateway's order: its protocol and polarity. */
+/** `describe` gives JSON members for a bus, by its place in the gateway: protocol and polarity. */
 export function startScope(
     ofGateway: Gateway,
     output: MqttOutput,
-    backend: Probe,
-    allFacts: string[],
+    watchLine: Watch,
+    takeCapture: Take,
+    describe: (bus: number) => string,
 ): void {
     gateway = ofGateway
     mqtt = output
-    probe = backend
-    facts = allFacts
+    watch = watchLine
+    take = takeCapture
+    factsOf = describe
     requestTopic = output.prefix + "bridge/request/scope"
     output.client.listeners.push({ topic: requestTopic, onMessage })
 }

@@ -1,9 +1,9 @@
 // Sends samples from where they were captured. Lines that share that buffer wait meanwhile.
 import * as ds from "@devicescript/core"
 import { Line } from "../backends/lines"
-import { SharedSpi, SpiUser } from "../backends/spi/shared-spi"
+import { SpiUser } from "../backends/spi/shared-spi"
 import { SpiLine } from "../backends/spi/spi-line"
-import { Probe, Send } from "./probe"
+import { Send } from "./probe"
 
 const PIECE_BYTES = 80
 const WAIT_MS = 2
@@ -11,8 +11,7 @@ const WAIT_MS = 2
 const MOST_WAITS = 50
 
 // Variables of the module take less code and heap than those of a closure.
-let spi: SharedSpi
-let watched: unknown
+let watched: SpiLine | undefined
 /** The watched line's last capture, until it has been judged, and what was played for it. */
 let held: Buffer | undefined
 let played: Buffer | undefined
@@ -37,10 +36,10 @@ async function tap(
     }
 }
 
-function watch(line?: Line): void {
-    watched = line
-    held = undefined
-    spi.tap = line && tap
+export function watch(line?: Line): void {
+    if (watched) watched.spi.tap = held = played = undefined
+    watched = line as unknown as SpiLine | undefined
+    if (watched) watched.spi.tap = tap
 }
 
 async function sendAll(part: string, bytes: Buffer): Promise<void> {
@@ -49,7 +48,7 @@ async function sendAll(part: string, bytes: Buffer): Promise<void> {
     }
 }
 
-async function take(send?: Send): Promise<string | undefined> {
+export async function take(send?: Send): Promise<string | undefined> {
     let members: string | undefined
     if (send && held) {
         const line = watched as SpiLine
@@ -60,9 +59,4 @@ async function take(send?: Send): Promise<string | undefined> {
     }
     held = played = sender = undefined
     return members
-}
-
-export function spiProbe(shared: SharedSpi): Probe {
-    spi = shared
-    return { watch, take }
 }

@@ -27,7 +27,7 @@ export class SpiLine implements SpiUser {
     protected early?: EarlyRead
 
     constructor(
-        protected readonly spi: SharedSpi,
+        readonly spi: SharedSpi,
         readonly wiring: Wiring,
         public hz: number,
     ) {
