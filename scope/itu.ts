@@ -58,7 +58,7 @@ function readExchange(recording: Recording, findings: Findings): void {
     if (bits.length === 0) {
         findings.summary = `command ${hex(command)} went to address ${address}, and needs no answer`
         if (!recording.fault) return
-        findings.mark({ from: last.to + 150, to: slotEnd + 200 }, "no answer starts here")
+        findings.mark({ from: last.to + 150, to: slotEnd + 200 }, "the answer should start here")
         findings.problem ??= `no answer from address ${address} within ${milliseconds(durationUs - slotEnd)}: check its power, wiring and address`
         return
     }

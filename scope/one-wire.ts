@@ -1,7 +1,7 @@
 // What the two one-wire protocols share: bits as pulses, the least significant first.
 import type { Low } from "../sim/wire.js"
 import type { DecodedByte } from "./capture.js"
-import { type Findings, lowAt, median, widthOf } from "./findings.js"
+import { type Findings, lowAt, widthOf } from "./findings.js"
 import type { Recording } from "./recording.js"
 
 export interface Bit extends Low {
@@ -46,7 +46,10 @@ export function readRequest(
     }))
     findings.bytes.push(...toBytes(bits, "gateway"))
     const bad = bits.filter(bit => !checkBit(findings, bit, windows))
-    const stretch = median(bits.map((bit, i) => widthOf(bit) - widthOf(pulses[i])))
+    // A slow rise stretches every pulse, and a module that talks over the request only some.
+    const stretch = Math.min(
+        ...recording.driven.map(pulse => onLine(recording, pulse).to - pulse.to),
+    )
     if (bad.length > 1 && stretch > recording.resolutionUs) {
         findings.problem = `the line rises too slowly: pulses last ${Math.round(stretch)} µs too long. Check the pull-up and the cable's length`
     } else if (bad.some(bit => widthOf(bit) <= windows.longestOne !== bit.isOne)) {

@@ -72,7 +72,7 @@ export function readSerial(recording: Recording, protocol: SerialProtocol): Find
             ? RUNS_PAST_END
             : `the answer is cut short: it has ${heard.length - frame.at} bytes, not ${frame.end - frame.at}`
     } else if (!frame && lows.length > 0) {
-        findings.problem ??= `what came is no answer at ${baud} baud: noise, a collision, or another baud rate`
+        findings.problem ??= `the answer is malformed: noise, a collision, or a baud rate other than ${baud}`
     } else if (!frame) {
         findings.problem ??= `no answer from address ${request[0]} within ${milliseconds(durationUs - requestEnd)}: check its power, wiring, address and baud rate`
     }

@@ -84,7 +84,7 @@ const FAULTS = {
         [
             ({ device }) => set(device, { address: 4 }),
             /^no answer from address 3 within/,
-            /no answer starts here/,
+            /should start here/,
         ],
         [stuck, /^line stuck low/],
         [inverted, /^inverted line/, /rests low/],
@@ -100,6 +100,7 @@ const FAULTS = {
             /^the line rises too slowly: pulses last 2[345] µs too long/,
             /^a 1 is low for 4[345] µs, not 10 to 30$/,
         ],
+        [({ device }) => set(device, { isFastReading: true }), /a module that talks over it$/],
         [stuck, /^line stuck low/],
         [inverted, /^inverted line/],
     ],
