@@ -16,7 +16,7 @@ export abstract class SimulatedDevice implements WireListener {
     timeScale = 1
     /** Changes each answer on its way out. */
     tamper: (answer: number[]) => number[] = answer => answer
-    /** Without one, the device is right on the wire. Set it while the device is unplugged. */
+    /** Without one, the device is right on the wire. */
     connection?: Connection
 
     constructor(
@@ -38,6 +38,13 @@ export abstract class SimulatedDevice implements WireListener {
     unplug(): void {
         this.wire.detach(this.connection ?? this)
         this.powerCycle()
+    }
+
+    /** Puts `connection` between a device that is plugged in and its wire. It keeps its power. */
+    connectThrough(connection: Connection): void {
+        this.wire.detach(this.connection ?? this)
+        this.connection = connection
+        this.plugIn()
     }
 
     /** A request as it arrives. */

@@ -5,25 +5,45 @@ import { isActive, lastStart } from "./timing.js"
 
 /** Stands between a wire and one device, and does to it what its faults say. */
 export class FaultyConnection implements Connection {
-    readonly noises: Noise[]
-    private readonly outages: SiteFault[]
+    noises: Noise[] = []
+    private faults: SiteFault[] = []
+    private outages: SiteFault[] = []
     private lastPowerCut = -Infinity
 
     /** An answer waits `echoUs` behind an echo, as both come through the adapter's one queue. */
     constructor(
         private readonly device: SimulatedDevice,
-        name: string,
-        private readonly faults: SiteFault[],
+        private readonly name: string,
         private readonly echoUs: number,
-    ) {
+    ) {}
+
+    /** A noise that stays goes on with its own sequence. */
+    setFaults(faults: SiteFault[]): void {
+        this.faults = faults
         this.outages = faults.filter(({ kind }) => kind === "unplug" || kind === "power-cycle")
         this.noises = faults
             .filter(fault => fault.kind === "noise")
-            .map((fault, index) => new Noise(fault, `${name} ${index}`))
+            .map(
+                (fault, index) =>
+                    this.noises.find(noise => noise.fault === fault) ??
+                    new Noise(fault, `${this.name} ${index}`),
+            )
     }
 
     edge(at: number, low: boolean): void {
-        if (this.reaches(at)) this.device.edge(at, low)
+        this.applyPowerCuts(at)
+        if (!this.outages.some(fault => isActive(fault, at))) this.device.edge(at, low)
+    }
+
+    /** A power cut takes effect here even if it came and went between two edges. */
+    applyPowerCuts(at: number): void {
+        for (const fault of this.outages) {
+            // The margin is for rounding: a start is worked out anew from each edge's time.
+            if (fault.kind === "power-cycle" && lastStart(fault, at) > this.lastPowerCut + 1) {
+                this.lastPowerCut = lastStart(fault, at)
+                this.device.powerCycle()
+            }
+        }
     }
 
     advance(to: number): void {
@@ -49,19 +69,5 @@ export class FaultyConnection implements Connection {
 
     private activeNoises(at: number): Noise[] {
         return this.noises.filter(({ fault }) => isActive(fault, at))
-    }
-
-    /** A power cut takes effect here even if it came and went between two edges. */
-    private reaches(at: number): boolean {
-        let isConnected = true
-        for (const fault of this.outages) {
-            if (isActive(fault, at)) isConnected = false
-            // The margin is for rounding: a start is worked out anew from each edge's time.
-            if (fault.kind === "power-cycle" && lastStart(fault, at) > this.lastPowerCut + 1) {
-                this.lastPowerCut = lastStart(fault, at)
-                this.device.powerCycle()
-            }
-        }
-        return isConnected
     }
 }
