@@ -1,5 +1,76 @@
-import type { Command } from "commander"
+import { once } from "node:events"
+import { type Command, InvalidArgumentError, Option } from "commander"
+import type { BrokerLink } from "../../console/broker-link.js"
+import { startConsole } from "../../console/console.js"
+import { DEFAULT_PORT } from "../../console/server.js"
+import { loadSecrets } from "../../image/secrets.js"
+import { BROKER_URL_FORM, type BrokerAddress, parseBrokerUrl } from "../../site/broker-url.js"
+import { nameFault } from "../../site/fields.js"
+import { Lifetime } from "../lifetime.js"
+
+interface ConsoleOptions {
+    mqtt: string
+    gateway?: string
+    port?: number
+}
+
+const HELP = `
+The login comes from the URL, or from MQTT_USERNAME and MQTT_PASSWORD.
+
+Example:
+  fieldgate console --mqtt mqtt://broker.lan --gateway plant1`
 
 export function addConsoleCommand(program: Command): void {
-    program.command("console")
+    program
+        .command("console")
+        .description("serve a page on loopback with live values, relays, the scope and scans")
+        .requiredOption("--mqtt <url>", "the broker that the gateways use")
+        .option("--gateway <id>", "show only this gateway (default: choose among all)", gatewayId)
+        .addOption(portOption("--port"))
+        .addHelpText("after", HELP)
+        .action((options: ConsoleOptions) => Lifetime.run(lifetime => serve(lifetime, options)))
+}
+
+export function portOption(flag: string): Option {
+    const description = `the console's port (default: ${DEFAULT_PORT}, or any that is free)`
+    return new Option(`${flag} <number>`, description).argParser(text => {
+        if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text)
+        throw new InvalidArgumentError("Give a port from 1 to 65535, or 0 for any that is free.")
+    })
+}
+
+function gatewayId(text: string): string {
+    const fault = nameFault(text)
+    if (fault) throw new InvalidArgumentError(fault[0].toUpperCase() + fault.slice(1))
+    return text
+}
+
+async function serve(lifetime: Lifetime, { mqtt, gateway, port }: ConsoleOptions): Promise<void> {
+    const page = await startConsole({ broker: brokerWithLogin(mqtt), gateway, port })
+    lifetime.defer(page.close)
+    lifetime.defer(reportProblems(page.link))
+    console.log(`Broker: ${page.link.url}\nConsole: ${page.url}\nCtrl-C ends the console.`)
+    if (!lifetime.signal.aborted) await once(lifetime.signal, "abort")
+}
+
+function brokerWithLogin(url: string): BrokerAddress {
+    const address = parseBrokerUrl(url)
+    if (!address) throw new Error(`--mqtt is not a broker's address. Use ${BROKER_URL_FORM}.`)
+    const secrets = loadSecrets(".")
+    return {
+        ...address,
+        username: address.username ?? secrets.MQTT_USERNAME,
+        password: address.password ?? secrets.MQTT_PASSWORD,
+    }
+}
+
+/** Tells of each change once. Returns a function that stops. */
+function reportProblems(link: BrokerLink): () => void {
+    let told = link.problem
+    const timer = setInterval(() => {
+        if (link.problem === told) return
+        told = link.problem
+        console.error(told ? `No broker: ${told}. Trying again.` : "Connected to the broker.")
+    }, 200)
+    return () => clearInterval(timer)
 }

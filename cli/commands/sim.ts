@@ -1,4 +1,6 @@
 import type { Command } from "commander"
+import { startConsole } from "../../console/console.js"
+import { SimulatorControl } from "../../console/simulator.js"
 import { brokerSettings, loadSecrets } from "../../image/secrets.js"
 import { startBroker } from "../../sim/broker.js"
 import { attachToDevtools } from "../../sim/devtools.js"
@@ -23,6 +25,7 @@ import { watchGateway } from "../monitor.js"
 import { durationOption, traceOption } from "../options.js"
 import { openSerialPort, parseSerialOptions } from "../serial-ports.js"
 import { recordTrace } from "../trace-file.js"
+import { portOption } from "./console.js"
 
 interface SimOptions {
     mqtt?: string
@@ -30,6 +33,7 @@ interface SimOptions {
     duration?: number
     trace?: string
     devtools?: boolean
+    consolePort?: number
 }
 
 const CATCH_UP_MS = 250
@@ -49,6 +53,7 @@ export function addSimCommand(program: Command): void {
         )
         .addOption(durationOption("stop after this time"))
         .addOption(traceOption)
+        .addOption(portOption("--console-port"))
         .option(
             "--devtools",
             "run only devices and broker, for src/main.ts in the VS Code simulator",
@@ -95,7 +100,15 @@ async function simulate(
     if (options.trace)
         chip.onTransferEnd = recordTrace(lifetime, options.trace, plant, () => clock.now)
 
-    console.log(greeting(site, broker))
+    const page = await startConsole({
+        broker,
+        gateway: site.id,
+        port: options.consolePort,
+        simulator: new SimulatorControl(site, plant, clock),
+    })
+    lifetime.defer(page.close)
+
+    console.log(greeting(site, broker, page.url))
     lifetime.defer(watchGateway(broker, site.id, display))
     await runInRealTime(clock, {
         signal: lifetime.signal,
@@ -121,7 +134,7 @@ async function ownBroker(lifetime: Lifetime): Promise<BrokerAddress> {
     return broker.address
 }
 
-function greeting(site: Site, broker: BrokerAddress): string {
+function greeting(site: Site, broker: BrokerAddress, consoleUrl: string): string {
     const shellWord = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`
     const server = `-h ${broker.host} -p ${broker.port}`
     const topic = (rest: string): string => shellWord(`fieldgate/${site.id}/${rest}`)
@@ -133,6 +146,7 @@ function greeting(site: Site, broker: BrokerAddress): string {
         `Watch:  mosquitto_sub ${server} -v -t ${topic("#")}`,
         relays &&
             `Switch: mosquitto_pub ${server} -t ${topic(`${relays.name}/set`)} -m '{"relay0":"ON"}'`,
+        `Console: ${consoleUrl}`,
         ...describeFaults(site),
         "Ctrl-C ends the simulation.",
     ]
