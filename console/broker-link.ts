@@ -3,7 +3,7 @@ import { connect, type IClientOptions, type MqttClient, type Packet } from "mqtt
 import { type BrokerAddress, formatBrokerUrl } from "../site/broker-url.js"
 
 const KEEP_ALIVE_SECONDS = 5
-const PING_MS = 3000
+const PING_MS = 2000
 
 export class BrokerLink {
     readonly client: MqttClient

@@ -1,14 +1,14 @@
 import { once } from "node:events"
 import { type Command, InvalidArgumentError, Option } from "commander"
 import type { BrokerLink } from "../../console/broker-link.js"
-import { startConsole } from "../../console/console.js"
+import { type ConsoleOptions, startConsole } from "../../console/console.js"
 import { DEFAULT_PORT } from "../../console/server.js"
 import { loadSecrets } from "../../image/secrets.js"
 import { BROKER_URL_FORM, type BrokerAddress, parseBrokerUrl } from "../../site/broker-url.js"
 import { nameFault } from "../../site/fields.js"
 import { Lifetime } from "../lifetime.js"
 
-interface ConsoleOptions {
+interface CommandOptions {
     mqtt: string
     gateway?: string
     port?: number
@@ -28,7 +28,10 @@ export function addConsoleCommand(program: Command): void {
         .option("--gateway <id>", "show only this gateway (default: choose among all)", gatewayId)
         .addOption(portOption("--port"))
         .addHelpText("after", HELP)
-        .action((options: ConsoleOptions) => Lifetime.run(lifetime => serve(lifetime, options)))
+        .action(({ mqtt, gateway, port }: CommandOptions) => {
+            const options = { broker: brokerWithLogin(mqtt), gateway, port }
+            return Lifetime.run(lifetime => serve(lifetime, options))
+        })
 }
 
 export function portOption(flag: string): Option {
@@ -45,8 +48,8 @@ function gatewayId(text: string): string {
     return text
 }
 
-async function serve(lifetime: Lifetime, { mqtt, gateway, port }: ConsoleOptions): Promise<void> {
-    const page = await startConsole({ broker: brokerWithLogin(mqtt), gateway, port })
+async function serve(lifetime: Lifetime, options: ConsoleOptions): Promise<void> {
+    const page = await startConsole(options)
     lifetime.defer(page.close)
     lifetime.defer(reportProblems(page.link))
     console.log(`Broker: ${page.link.url}\nConsole: ${page.url}\nCtrl-C ends the console.`)

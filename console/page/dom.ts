@@ -106,6 +106,7 @@ export function figure(label: string, value: string, tone?: string): HTMLElement
     return h("div", { "data-tone": tone }, h("dt", {}, label), h("dd", {}, value))
 }
 
-export function themeColor(name: string): string {
-    return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`)
+/** A colour or a font from the style sheet, for drawing on a canvas. */
+export function theme(name: string, within = document.documentElement): string {
+    return getComputedStyle(within).getPropertyValue(`--${name}`)
 }

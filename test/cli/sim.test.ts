@@ -3,12 +3,13 @@ import { readFileSync } from "node:fs"
 import { connectAsync } from "mqtt"
 import { describe, expect, it, onTestFinished } from "vitest"
 import { startBroker } from "../../sim/broker.js"
+import { openPage } from "../console/support.js"
 import { fieldgate, scratch } from "../support/processes.js"
 
 const SITE = "test/fixtures/four-buses.yaml"
 
 describe("fieldgate sim", () => {
-    it("runs the example on its own broker, takes a command, and ends on Ctrl-C", async () => {
+    it("runs the example on its own broker, takes a command, serves a console, and ends on Ctrl-C", async () => {
         const sim = fieldgate(["sim"])
         const [url] = await sim.prints(/mqtt:\/\/127\.0\.0\.1:\d+/)
         await sim.prints(/^climate: temperature=-10\.5 °C, humidity=45 %$/m)
@@ -16,6 +17,11 @@ describe("fieldgate sim", () => {
         onTestFinished(() => client.endAsync(true))
         await client.publishAsync("fieldgate/plant1/pumps/set", '{"relay0":"ON"}')
         await sim.prints(/^pumps: relay0=ON, relay1=OFF/m)
+
+        const [, address] = await sim.prints(/^Console: (http:\/\/127\.0\.0\.1:\d+\/)$/m)
+        const page = await openPage(address, "plant1")
+        await page.ask({ type: "set-input", device: "climate", key: "humidity", value: 60 })
+        await sim.prints(/^climate: temperature=-10\.5 °C, humidity=60 %$/m)
 
         sim.child.kill("SIGINT")
         const { code, stdout, stderr } = await sim.ended
@@ -55,6 +61,7 @@ describe("fieldgate sim", () => {
         [["--serial", "hall=/dev/null"], /Use BUS=PORT with an RS485 bus: analog or cold/],
         [["--serial", "analog=/no/such/port"], /cannot open \/no\/such\/port/],
         [["--mqtt", "http://127.0.0.1"], /Use mqtt:\/\/host/],
+        [["--console-port", "70000"], /Give a port from 1 to 65535/],
         [["--duration", "soon"], /a number of seconds/],
     ])("refuses %j in words", async (args, message) => {
         const { code, stderr } = await fieldgate(["sim", SITE, ...args]).ended

@@ -1,5 +1,5 @@
 import uPlot from "uplot"
-import { h, themeColor } from "../dom.js"
+import { h, theme } from "../dom.js"
 import { timeSpan, withUnit } from "../format.js"
 
 type Samples = (number | null)[]
@@ -9,10 +9,10 @@ const HEIGHT = 30
 const LEAST_SECONDS = 20
 
 const plots = new WeakMap<Element, Plot>()
-// A site may have 4,096 channels, so only the plots in view exist.
+// A site may have 4,096 channels, so only the plots near the view exist.
 const inView = new IntersectionObserver(
     entries => entries.forEach(entry => plots.get(entry.target)?.setShown(entry.isIntersecting)),
-    { rootMargin: "300px" },
+    { rootMargin: "800px" },
 )
 const resized = new ResizeObserver(entries =>
     entries.forEach(({ target }) => plots.get(target)?.fit()),
@@ -80,8 +80,8 @@ function options(width: number): uPlot.Options {
         series: [
             {},
             {
-                stroke: () => themeColor("accent"),
-                fill: () => themeColor("accent-wash"),
+                stroke: ({ root }) => theme("accent", root),
+                fill: ({ root }) => theme("accent-wash", root),
                 fillTo: ({ scales }) => scales.y.min ?? 0,
                 width: 1.5,
                 pxAlign: false,

@@ -25,6 +25,8 @@ export class NumberTile {
         setText(this.name, name)
         setText(this.value, String(value ?? "No value"))
         setText(this.unit, value === null ? "" : (unit ?? ""))
+        const characters = `${this.value.textContent}${this.unit.textContent}`.length
+        this.element.style.setProperty("--characters", String(characters))
         setText(this.alarm, alarm ?? "")
         this.plot.show(samples, unit)
     }

@@ -1,6 +1,6 @@
 import uPlot from "uplot"
 import type { Analysis, Edge } from "../../../scope/capture.js"
-import { themeColor } from "../dom.js"
+import { theme } from "../dom.js"
 import { microseconds } from "../format.js"
 import { drawBytes, drawViolations, LANES } from "./marks.js"
 
@@ -8,9 +8,9 @@ export const CHART_HEIGHT = 280
 
 export function createChart(analysis: Analysis, parent: HTMLElement, onZoom: () => void): uPlot {
     const lanes = Object.entries(LANES).filter(([name]) => name !== "drive" || analysis.drive)
-    const axis = { stroke: () => themeColor("muted"), font: `12px ${themeColor("sans")}` }
+    const axis = { stroke: () => theme("muted"), font: `12px ${theme("sans")}` }
     const trace = (color: string): uPlot.Series => ({
-        stroke: () => themeColor(color),
+        stroke: () => theme(color),
         width: 1.5,
         paths: uPlot.paths.stepped?.({ align: 1 }),
         points: { show: false },
@@ -28,7 +28,7 @@ export function createChart(analysis: Analysis, parent: HTMLElement, onZoom: () 
                 size: 30,
                 space: 90,
                 values: (_, splits) => splits.map(microseconds),
-                grid: { stroke: () => themeColor("line"), width: 1 },
+                grid: { stroke: () => theme("line"), width: 1 },
                 ticks: { show: false },
             },
             {

@@ -1,7 +1,7 @@
 // What is drawn on the waveform besides its traces: the bytes, and the pulses that are out of time.
 import type uPlot from "uplot"
 import type { Analysis } from "../../../scope/capture.js"
-import { themeColor } from "../dom.js"
+import { theme } from "../dom.js"
 import { hex } from "../format.js"
 
 /** Where each lane's bottom and top are on the y scale, which runs from 0 to 1. */
@@ -33,7 +33,7 @@ function eachInView<T extends Span>(
 
 export function drawViolations(chart: uPlot, { violations }: Analysis): void {
     const { ctx, bbox } = chart
-    const [wash, ink] = [themeColor("bad-mark"), themeColor("bad")]
+    const [wash, ink] = [theme("bad-mark"), theme("bad")]
     const size = 5 * devicePixelRatio
     eachInView(chart, violations, (_, left, width) => {
         ctx.fillStyle = wash
@@ -52,9 +52,9 @@ export function drawViolations(chart: uPlot, { violations }: Analysis): void {
 export function drawBytes(chart: uPlot, { bytes }: Analysis): void {
     const { ctx } = chart
     const [bottom, top] = LANES.bytes.map(level => chart.valToPos(level, "y", true))
-    const fills = { gateway: themeColor("sent"), device: themeColor("accent") }
-    const ink = themeColor("surface")
-    const font = `600 ${12 * devicePixelRatio}px ${themeColor("mono")}`
+    const fills = { gateway: theme("sent"), device: theme("accent") }
+    const ink = theme("surface")
+    const font = `600 ${12 * devicePixelRatio}px ${theme("mono")}`
     eachInView(chart, bytes, ({ sender, value }, left, width) => {
         ctx.fillStyle = fills[sender]
         ctx.beginPath()
