@@ -57,7 +57,9 @@ export class BrokerLink {
         try {
             return await Promise.race([connected.then(() => job(client)), lost])
         } finally {
-            client.end(true)
+            // Not by force at first, as a job's last word may be to cancel what it asked for.
+            client.end()
+            setTimeout(() => client.stream.destroy(), PING_MS).unref()
         }
     }
 

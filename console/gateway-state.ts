@@ -6,6 +6,7 @@ import type { BusView, ErrorView, GatewayView, HealthView } from "./views.js"
 const KEPT_ERRORS = 30
 
 interface Events {
+    offline: []
     reading: [device: string]
     complaint: [source: string, text: string]
 }
@@ -91,6 +92,7 @@ export class GatewayState extends EventEmitter<Events> {
 
     private takeBridge(subtopic: string | undefined, payload: string, isRetained: boolean): void {
         if (subtopic === "state") this.state = payload.slice(0, 16)
+        if (subtopic === "state" && payload !== "online") this.emit("offline")
         if (subtopic === "site") this.site = parseBuses(payload)
         if (subtopic === "health") {
             const health = parseHealth(payload)

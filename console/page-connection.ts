@@ -4,6 +4,7 @@ import { capture } from "./capture.js"
 import { Feed, type Sources } from "./feed.js"
 import { switchRelay } from "./relays.js"
 import { envelopeSchema, type Job, type Request, requestSchema } from "./requests.js"
+import { scanBus } from "./scan.js"
 import type { SimulatorControl } from "./simulator.js"
 import type { Reply, Update } from "./views.js"
 
@@ -62,6 +63,7 @@ export class PageConnection {
             this.send({ type: "failure", id, message: (error as Error).message })
         } finally {
             this.jobs.delete(id)
+            controller.abort()
         }
     }
 
@@ -75,6 +77,8 @@ export class PageConnection {
                 return switchRelay(this.sources, request)
             case "capture":
                 return capture(this.sources, request, job)
+            case "scan":
+                return scanBus(this.sources, request, job)
             case "set-input":
                 return this.simulator.setInput(request.device, request.key, request.value)
             case "add-fault":

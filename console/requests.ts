@@ -16,7 +16,7 @@ export const requestSchema = z.discriminatedUnion("type", [
         /** The `now` of the update that the user was looking at. */
         seenAt: z.number(),
     }),
-    z.object({ type: z.literal("capture"), ...onBus, onlyFailed: z.boolean() }),
+    z.object({ type: z.literal("capture"), ...onBus, failedOnly: z.boolean() }),
     z.object({
         type: z.literal("scan"),
         ...onBus,
@@ -41,8 +41,8 @@ export type RequestOf<T extends Request["type"]> = Extract<Request, { type: T }>
 export const envelopeSchema = z.object({ id: z.int(), request: z.unknown() })
 
 /** What a request that takes time is given. */
-export interface Job {
-    /** Aborts when the page stops the request or goes away. */
+export interface Job<Progress = unknown> {
+    /** Aborts when the page stops the request or goes away, and once it has its answer. */
     signal: AbortSignal
-    progress(value: unknown): void
+    progress(value: Progress): void
 }

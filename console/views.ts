@@ -91,14 +91,27 @@ export interface CaptureView {
     vcd: string
 }
 
+export type CaptureProgress = "armed"
+
+export interface FoundView {
+    model: string
+    address: number | null
+    baud?: number
+    version?: string
+}
+
 export interface ScanProgress {
     done: number
     total: number
-    found: { model: string; address?: number; note?: string }[]
+    secondsLeft: number
+    found: FoundView[]
 }
 
-export interface ScanView extends ScanProgress {
-    isStopped: boolean
+export interface ScanView {
+    found: FoundView[]
+    problems: string[]
+    /** Why it ended early. */
+    failure?: string
     fragment?: string
 }
 

@@ -3,9 +3,8 @@ import { type Command, InvalidArgumentError, Option } from "commander"
 import type { BrokerLink } from "../../console/broker-link.js"
 import { type ConsoleOptions, startConsole } from "../../console/console.js"
 import { DEFAULT_PORT } from "../../console/server.js"
-import { loadSecrets } from "../../image/secrets.js"
-import { BROKER_URL_FORM, type BrokerAddress, parseBrokerUrl } from "../../site/broker-url.js"
 import { nameFault } from "../../site/fields.js"
+import { brokerOption } from "../broker.js"
 import { Lifetime } from "../lifetime.js"
 
 interface CommandOptions {
@@ -29,7 +28,7 @@ export function addConsoleCommand(program: Command): void {
         .addOption(portOption("--port"))
         .addHelpText("after", HELP)
         .action(({ mqtt, gateway, port }: CommandOptions) => {
-            const options = { broker: brokerWithLogin(mqtt), gateway, port }
+            const options = { broker: brokerOption(mqtt), gateway, port }
             return Lifetime.run(lifetime => serve(lifetime, options))
         })
 }
@@ -54,17 +53,6 @@ async function serve(lifetime: Lifetime, options: ConsoleOptions): Promise<void>
     lifetime.defer(reportProblems(page.link))
     console.log(`Broker: ${page.link.url}\nConsole: ${page.url}\nCtrl-C ends the console.`)
     if (!lifetime.signal.aborted) await once(lifetime.signal, "abort")
-}
-
-function brokerWithLogin(url: string): BrokerAddress {
-    const address = parseBrokerUrl(url)
-    if (!address) throw new Error(`--mqtt is not a broker's address. Use ${BROKER_URL_FORM}.`)
-    const secrets = loadSecrets(".")
-    return {
-        ...address,
-        username: address.username ?? secrets.MQTT_USERNAME,
-        password: address.password ?? secrets.MQTT_PASSWORD,
-    }
 }
 
 /** Tells of each change once. Returns a function that stops. */

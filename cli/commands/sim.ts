@@ -1,7 +1,7 @@
 import type { Command } from "commander"
 import { startConsole } from "../../console/console.js"
 import { SimulatorControl } from "../../console/simulator.js"
-import { brokerSettings, loadSecrets } from "../../image/secrets.js"
+import { brokerSettings } from "../../image/secrets.js"
 import { startBroker } from "../../sim/broker.js"
 import { attachToDevtools } from "../../sim/devtools.js"
 import { describeFaults } from "../../sim/faults/inject.js"
@@ -9,16 +9,12 @@ import { Plant } from "../../sim/plant.js"
 import { runInRealTime } from "../../sim/real-time.js"
 import { bridgeSerialPort } from "../../sim/serial-bridge.js"
 import { Simulation } from "../../sim/simulation.js"
-import {
-    BROKER_URL_FORM,
-    type BrokerAddress,
-    formatBrokerUrl,
-    parseBrokerUrl,
-} from "../../site/broker-url.js"
+import { type BrokerAddress, formatBrokerUrl } from "../../site/broker-url.js"
 import { compileSite } from "../../site/entry.js"
 import { loadSite } from "../../site/load.js"
 import type { Site } from "../../site/site.js"
 import { packageFile } from "../../toolchain/paths.js"
+import { brokerOption } from "../broker.js"
 import { createDisplay } from "../display.js"
 import { Lifetime } from "../lifetime.js"
 import { watchGateway } from "../monitor.js"
@@ -76,7 +72,7 @@ async function simulate(
         site,
         attachments.map(({ bus }) => bus),
     )
-    const broker = options.mqtt ? outsideBroker(options.mqtt, file) : await ownBroker(lifetime)
+    const broker = options.mqtt ? brokerOption(options.mqtt, file) : await ownBroker(lifetime)
     const display = createDisplay(site)
     lifetime.defer(() => display.close())
     const simulation = options.devtools
@@ -115,17 +111,6 @@ async function simulate(
         durationMs: (options.duration ?? Infinity) * 1000,
         catchUpMs: attachments.length ? CATCH_UP_WITH_REAL_DEVICES_MS : CATCH_UP_MS,
     })
-}
-
-function outsideBroker(url: string, siteFile: string): BrokerAddress {
-    const address = parseBrokerUrl(url)
-    if (!address) throw new Error(`--mqtt is not a broker's address. Use ${BROKER_URL_FORM}.`)
-    const secrets = loadSecrets(siteFile)
-    return {
-        ...address,
-        username: address.username ?? secrets.MQTT_USERNAME,
-        password: address.password ?? secrets.MQTT_PASSWORD,
-    }
 }
 
 async function ownBroker(lifetime: Lifetime): Promise<BrokerAddress> {

@@ -62,7 +62,7 @@ function counters(subject: string, entries: Counters[]): HTMLElement {
             failures(entry.timeouts),
             failures(entry.checkFailures),
             entry.cycleMs === undefined ? "–" : `${count(entry.cycleMs)} ms`,
-            entry.lastError ?? "–",
+            entry.lastError,
         ]),
     )
     element.className = "counters"

@@ -39,6 +39,7 @@ export class Task {
     }
 
     stop(): void {
+        if (this.controller) this.say("Stopping…")
         this.controller?.abort()
     }
 

@@ -1,7 +1,7 @@
 import type { Analysis, DecodedByte, Violation } from "../../../scope/capture.js"
 import type { CaptureView } from "../../views.js"
 import { button, h, panel } from "../dom.js"
-import { busFacts, dotted, hex, microseconds, timeOfDay } from "../format.js"
+import { busFacts, dotted, hex, microseconds, sentence, timeOfDay } from "../format.js"
 import type { Part } from "../keyed.js"
 import { Waveform } from "./waveform.js"
 
@@ -29,8 +29,8 @@ export function captureView({ analysis, vcd }: CaptureView, gateway: string): Re
             h(
                 "p",
                 { class: "verdict", "data-tone": ok ? "good" : "bad" },
-                h("b", {}, ok ? "Good" : "Failed"),
-                h("span", {}, verdict),
+                h("b", { role: "img", "aria-label": ok ? "Good:" : "Faulty:" }, ok ? "✓" : "✕"),
+                h("span", {}, sentence(verdict)),
             ),
             waveform.element,
             ...notes.map(note => h("p", { class: "note" }, note)),
@@ -74,7 +74,7 @@ function violationList(violations: Violation[], waveform: Waveform): HTMLElement
         const at = microseconds(start)
         const label = `Zoom to ${at}`
         const zoom = button(at, () => waveform.focusOn(start, end), { "aria-label": label })
-        return h("li", {}, zoom, h("span", {}, words))
+        return h("li", {}, zoom, h("span", {}, sentence(words)))
     }
     return h("ul", { class: "rows violations" }, ...violations.map(item))
 }

@@ -1,4 +1,4 @@
-import type { CaptureView } from "../../views.js"
+import type { CaptureProgress, CaptureView } from "../../views.js"
 import { BusChoice } from "../bus-choice.js"
 import { button, fill, form, h, panel } from "../dom.js"
 import type { Part } from "../keyed.js"
@@ -15,7 +15,7 @@ export class ScopePage {
 
     constructor(private readonly store: Store) {
         const next = h("button", { class: "primary" }, "Next exchange")
-        const failed = button("Next failed one", () => {
+        const failed = button("Next failed", () => {
             if (failed.form?.reportValidity()) this.capture(true)
         })
         this.task = new Task([next, failed])
@@ -36,17 +36,20 @@ export class ScopePage {
         this.shown?.dispose()
     }
 
-    private capture(onlyFailed: boolean): void {
+    private capture(failedOnly: boolean): void {
         const { link, chosen: gateway = "" } = this.store
         const bus = this.choice.bus.name
-        const wanted = onlyFailed ? "an exchange that fails" : "the next exchange"
-        void this.task.run(`Waiting for ${wanted} on ${bus}…`, async signal => {
-            const request = { type: "capture", gateway, bus, onlyFailed } as const
-            const capture = await link.ask<CaptureView>(request, { signal })
+        const wanted = failedOnly ? "an exchange that fails" : "the next exchange"
+        void this.task.run("Asking the gateway…", async signal => {
+            const request = { type: "capture", gateway, bus, failedOnly } as const
+            const capture = await link.ask<CaptureView, CaptureProgress>(request, {
+                signal,
+                onProgress: () => this.task.say(`Waiting for ${wanted} on ${bus}…`),
+            })
             this.shown?.dispose()
             this.shown = captureView(capture, gateway)
             fill(this.result, this.shown.element)
-            return `Caught a ${capture.analysis.ok ? "good" : "failed"} exchange on ${bus}.`
+            return `Caught a ${capture.analysis.ok ? "good" : "faulty"} exchange on ${bus}.`
         })
     }
 }
