@@ -1,5 +1,4 @@
 import js from "@eslint/js"
-import globals from "globals"
 import ts from "typescript-eslint"
 
 /** Code that compiles for DeviceScript and then gives a wrong result. */
@@ -21,7 +20,6 @@ export default ts.config(
     { ignores: [".devicescript"] },
     js.configs.recommended,
     ts.configs.recommended,
-    { files: ["**/*.js"], languageOptions: { globals: globals.node } },
     {
         files: ["**/*.ts"],
         ignores: ["test/**"],

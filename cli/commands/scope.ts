@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs"
 import { type Command, InvalidArgumentError } from "commander"
-import { connectAsync, ErrorWithReasonCode, type MqttClient } from "mqtt"
+import { Failure } from "../../commissioning/failure.js"
 import { formatReport } from "../../scope/report.js"
 import {
     captureExchange,
@@ -9,12 +9,8 @@ import {
     ScopeError,
 } from "../../scope/request.js"
 import { toVcd } from "../../scope/vcd.js"
-import {
-    BROKER_URL_FORM,
-    type BrokerAddress,
-    formatBrokerUrl,
-    parseBrokerUrl,
-} from "../../site/broker-url.js"
+import { brokerOption, connectOnce } from "../broker.js"
+import { fail } from "../commissioning/report.js"
 import { Lifetime } from "../lifetime.js"
 
 interface ScopeOptions {
@@ -28,8 +24,6 @@ interface ScopeOptions {
 }
 
 const FAULT = 2
-const NOBODY_ANSWERS = 3
-const CONNECT_TIMEOUT_MS = 5000
 /** For a last request to leave, before the connection is cut. */
 const GOODBYE_MS = 1000
 
@@ -43,7 +37,7 @@ Exit codes:
   0  the exchange is good
   1  wrong usage, no exchange in time, or another error
   2  the verdict is a fault
-  3  no broker or gateway answers`
+  3  no broker or gateway answers, or the login is refused`
 
 export function addScopeCommand(program: Command): void {
     program
@@ -61,9 +55,9 @@ export function addScopeCommand(program: Command): void {
             try {
                 await Lifetime.run(lifetime => scope(lifetime, options))
             } catch (error) {
-                if (!(error instanceof ScopeError) || error.reason !== "no-gateway") throw error
-                console.error(`fieldgate: ${error.message}`)
-                process.exitCode = NOBODY_ANSWERS
+                const isUnreachable = error instanceof ScopeError && error.reason === "no-gateway"
+                if (!isUnreachable && !(error instanceof Failure)) throw error
+                fail(new Failure("unreachable", error.message))
             }
         })
 }
@@ -76,9 +70,7 @@ function parseSeconds(text: string): number {
 
 async function scope(lifetime: Lifetime, options: ScopeOptions): Promise<void> {
     const { gateway: gatewayId, bus, failed: failedOnly, timeout } = options
-    const address = parseBrokerUrl(options.mqtt)
-    if (!address) throw new Error(`--mqtt takes ${BROKER_URL_FORM}`)
-    const client = await connectTo(address)
+    const client = await connectOnce(brokerOption(options.mqtt))
     lifetime.defer(() => {
         setTimeout(() => client.stream.destroy(), GOODBYE_MS).unref()
         client.end()
@@ -104,21 +96,4 @@ async function scope(lifetime: Lifetime, options: ScopeOptions): Promise<void> {
     console.log(options.json ? JSON.stringify(analysis) : formatReport(analysis))
     if (options.vcd) writeFileSync(options.vcd, toVcd(analysis))
     if (!analysis.ok) process.exitCode = FAULT
-}
-
-async function connectTo(address: BrokerAddress): Promise<MqttClient> {
-    const url = formatBrokerUrl(address)
-    const password = address.password ?? (process.env.MQTT_PASSWORD || undefined)
-    // The protocol allows no password without a user name, be it an empty one.
-    const username = address.username ?? (process.env.MQTT_USERNAME || (password && ""))
-    const settings = { username, password, reconnectPeriod: 0, connectTimeout: CONNECT_TIMEOUT_MS }
-    try {
-        return await connectAsync(url, settings, false)
-    } catch (error) {
-        const { message, code } = error as NodeJS.ErrnoException
-        if (error instanceof ErrorWithReasonCode) {
-            throw new Error(`the broker at ${url} says: ${message}`)
-        }
-        throw new ScopeError("no-gateway", `no broker answers at ${url}: ${message || code}`)
-    }
 }

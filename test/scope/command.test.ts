@@ -65,8 +65,8 @@ describe("fieldgate scope", () => {
             [[], 1, /--bus/],
             [["--bus", "attic"], 1, /no such bus/],
             [["--bus", "itu", "--timeout", "0"], 1, /above 0/],
-            [["--bus", "itu", "--mqtt", "http://127.0.0.1"], 1, /--mqtt takes/],
-            [["--bus", "itu", "--mqtt", nowhere], 3, /no broker answers at mqtt:\/\/127/],
+            [["--bus", "itu", "--mqtt", "http://127.0.0.1"], 1, /--mqtt is not a broker/],
+            [["--bus", "itu", "--mqtt", nowhere], 3, /cannot connect to mqtt:\/\/127/],
             [["--bus", "itu", "--gateway", "other", "--timeout", "1"], 3, /other does not answer/],
         ]) {
             expect(await scope(...args)).toEqual({
@@ -82,7 +82,7 @@ describe("fieldgate scope", () => {
         rig.broker.authenticate = (_, name, password, done) =>
             done(null, `${name} ${password}` === "me secret")
         expect(await scope("--bus", "itu")).toMatchObject({
-            code: 1,
+            code: 3,
             stderr: expect.stringMatching(/Not authorized/),
         })
         vi.stubEnv("MQTT_USERNAME", "me").stubEnv("MQTT_PASSWORD", "secret")
