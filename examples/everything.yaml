@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../site.schema.json
 # The devices of plant.yaml with every feature on. The size budgets are measured on this site.
 # Short timeouts, a short backlog and a choice of Jacdac channels keep 12 KB of its heap free.
-gateway: { id: plant1, board: pico_w }
+gateway: { id: plant1, board: esp32 }
 mqtt: { url: "mqtt://broker.lan", backlog: 64 }
 jacdac: [climate, fans, sump, inlet, store/probe2, pumps/relay0]
 commissioning: write

@@ -103,7 +103,7 @@ describe("the console of a simulation", () => {
         expect(await named(page, "switch", "fans relay0").isDisabled()).toBe(true)
         await words(device(page, "climate")).toContain("Online")
         await goTo(page, "Health")
-        await words(named(page, "region", "Recent errors")).toContain("fans no answer")
+        await words(named(page, "region", "Recent errors")).toContain("fans offline: no answer")
         await endFault(page)
         await goTo(page, "Live")
         await untilOnline(page)

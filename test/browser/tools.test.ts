@@ -109,7 +109,7 @@ describe("on one board", () => {
             await press(page, "Next exchange")
             await status(page).toMatch(/^Caught/)
             return marked.innerText()
-        }).toMatch(/150 to 200/)
+        }).toMatch(/starts after \d+ µs, not 150 to 2/)
         await soon(() => pixelsOf(page.getByRole("application"), "--bad")).toBeGreaterThan(10)
         await expectNoSidewaysScroll(page)
 

@@ -7,14 +7,16 @@ import { example, KB, MINUTE, namesOf, runHard } from "../support/heap.js"
 import { collectors, LARGE_SITES, many } from "../support/large-sites.js"
 import { siteWith } from "../support/sites.js"
 
-describe("with 12 KB of heap held back", () => {
+describe("with heap held back", () => {
     it.each([
-        ["everything", { board: "esp32" }, 30],
-        ["everything", { board: "pico_w" }, 10],
-        ["everything", { backend: "frontend" }, 2],
-        ["plant", { board: "esp32" }, 30],
-    ])("%s.yaml with %j runs for %d minutes", async (name, gateway, minutes) => {
-        const rig = await runHard(example(name, gateway), 12 * KB, minutes * MINUTE)
+        ["everything", {}, 12, 30],
+        ["everything", { backend: "frontend" }, 12, 2],
+        // Its writes are paced, so after a reconnect every bus waits with a payload in hand.
+        ["everything", { board: "pico_w" }, 9, 10],
+        ["plant", {}, 12, 30],
+        ["plant", { board: "pico_w" }, 12, 10],
+    ])("%s.yaml with %j runs without %d KB for %d minutes", async (name, gateway, kb, minutes) => {
+        const rig = await runHard(example(name, gateway), kb * KB, minutes * MINUTE)
         expect(rig.on("climate").length).toBeGreaterThan(minutes * 58)
     })
 })

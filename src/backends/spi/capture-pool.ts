@@ -38,7 +38,8 @@ export class CapturePool {
         for (const kept of this.kept) {
             if (kept.length >= length && kept.length < best.length) best = kept
         }
-        if (length <= LONGEST_NEW) return best.length > 2 * length ? undefined : best
+        if (length <= LONGEST_NEW)
+            return best.length > 2 * Math.max(length, most) ? undefined : best
         // A little extra, so that a slightly later answer does not need another.
         const size = length + (length >> 4)
         const left = (this.spare as Buffer).length - size - BUFFER_OVERHEAD
