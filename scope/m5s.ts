@@ -15,6 +15,7 @@ const SAMPLE_AT = 32
 // The top two bits of the first byte.
 const READ = 1
 const WRITE = 2
+const READ_VALUE = 0x7f
 
 export function readM5s(recording: Recording): Findings {
     const { lows, durationUs, resolutionUs } = recording
@@ -34,8 +35,7 @@ export function readM5s(recording: Recording): Findings {
         findings.mark({ from: reset.to + 25, to: reset.to + 80 }, "no presence pulse")
     }
 
-    const isWrite = widthOf(slots[7]) <= WRITTEN.longestOne
-    const written = readRequest(recording, findings, slots.slice(0, isWrite ? 32 : 8), WRITTEN)
+    const written = readRequest(recording, findings, slots.slice(0, requestBits(slots)), WRITTEN)
     written.slice(1).forEach(({ from }, i) => {
         const { to, isOne } = written[i]
         const what = `a ${+isOne} is high for`
@@ -54,13 +54,16 @@ export function readM5s(recording: Recording): Findings {
     }
     const answer = toBytes(read, "device")
     findings.bytes.push(...answer)
-    if (!findings.problem)
-        judge(
-            findings,
-            request,
-            answer.map(({ value }) => value),
-        )
+    const values = answer.map(({ value }) => value)
+    if (!findings.problem) judge(findings, request.length > 0 ? request : [READ_VALUE], values)
     return findings
+}
+
+/** In fast read there is no request. Its read slots look like FF, which no request starts with. */
+function requestBits(slots: Low[]): number {
+    const isOne = (slot: Low): boolean => widthOf(slot) <= WRITTEN.longestOne
+    if (slots.slice(0, 8).every(isOne)) return 0
+    return isOne(slots[7]) ? 32 : 8
 }
 
 function readSlot(recording: Recording, findings: Findings, clock: Low): Bit {

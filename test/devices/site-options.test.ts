@@ -104,7 +104,8 @@ describe("an M5S", () => {
             await rig.advance(100)
             const { texts } = rig.sniff("level")
             await rig.advance(2100)
-            expect(new Set(texts())).toEqual(new Set(["reset FF FF FF"]))
+            // The first may have begun before the sniffer.
+            expect(new Set(texts().slice(1))).toEqual(new Set(["reset FF FF FF"]))
             rig.device("sump").powerCycle()
             await rig.advance(2500)
             expect(rig.device("sump").isFastReading).toBe(true)

@@ -29,10 +29,12 @@ it("src/main.ts runs under devs devtools, with the device models attached", asyn
     await plant.prints(/Ctrl-C/)
     devs("vm", "--devtools", "--stateless")
     await devtools.prints(/tcpclient: connected/)
-    // Saving the file is what deploys it, once the VM has announced itself.
+    // Saving the file is what deploys it. That fails until the VM has announced itself, and
+    // whenever a busy machine keeps the VM from answering within 3 s.
     const saving = setInterval(() => {
-        if (!/deploy to/.test(devtools.stdout)) writeFileSync(entry, readFileSync(entry))
-    }, 3000)
+        const latest = devtools.stdout.match(/^deploy .*/gm)?.at(-1) ?? ""
+        if (/No DeviceScript device|timeout/.test(latest)) writeFileSync(entry, readFileSync(entry))
+    }, 5000)
     onTestFinished(() => clearInterval(saving))
 
     await plant.prints(/^climate: temperature=21\.5 °C, humidity=45 %$/m)

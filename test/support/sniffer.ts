@@ -17,6 +17,8 @@ export function sniff(wire, baud?) {
     wire.attach({
         edge(at, low) {
             if (low) pulses.push({ at })
+            // It was attached in the middle of a pulse.
+            else if (pulses.length === 0) return
             else pulses.at(-1).width = at - pulses.at(-1).at
             if (baud) return uart.edge(at, low)
             if (low) return note(at)

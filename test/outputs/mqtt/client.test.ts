@@ -44,6 +44,7 @@ describe("the MQTT client", () => {
         await advance(100)
         expect(Object.fromEntries(sent("publish").map(p => [p.topic.slice(15), p.retain]))).toEqual(
             {
+                "bridge/site": true,
                 "bridge/state": true,
                 pumps: true,
                 "pumps/availability": true,
@@ -192,6 +193,7 @@ describe("after losing the broker", () => {
             rig.messages.slice(since).map(({ topic, text }) => `${topic} ${text.slice(0, 14)}`),
         ).toEqual([
             "bridge/state offline",
+            'bridge/site {"canWrite":fa',
             "pumps/availability offline",
             "bridge/state online",
             'pumps/channels {"relay0":{"ki',
