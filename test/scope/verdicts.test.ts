@@ -170,7 +170,9 @@ describe.each(BACKENDS)("the scope on %s", backend => {
 
 it.each(BACKENDS)("on %s, an M5S in fast read shows its value and no request", async backend => {
     const sump = { model: "M5S-AIV03010C4", mode: "fast-read", simulate: { value: 5 } }
-    const rig = await startScopeRig(scopeSite(backend, { m5s: { protocol: "m5s", devices: { sump } } }))
+    const rig = await startScopeRig(
+        scopeSite(backend, { m5s: { protocol: "m5s", devices: { sump } } }),
+    )
     await rig.advance(1500)
     const analysis = await rig.capture("m5s")
     expect(analysis.verdict).toBe("all is well: register 3F reads 512")
