@@ -6,6 +6,7 @@ import { frontendImage } from "../../frontend/build/image.js"
 import { buildProgram } from "../../image/build.js"
 import { loadSite } from "../../site/load.js"
 import { packageFile } from "../../toolchain/paths.js"
+import { start } from "../support/processes.js"
 import { run } from "./workspace.js"
 
 const FRONTEND_SITE = `
@@ -42,16 +43,17 @@ export function testInstalledPackage(path, makeSource) {
     let nextSteps
 
     // No compiler, git or Python is on this PATH. npm keeps its own logs and caches elsewhere.
+    const bareEnvironment = () => ({
+        PATH: path("programs"),
+        HOME: path("home"),
+        TMPDIR: path("tmp"),
+        npm_config_cache: path("npm"),
+        npm_config_offline: "true",
+        npm_config_update_notifier: "false",
+        NODE_DISABLE_COMPILE_CACHE: "1",
+    })
     const shell = line =>
-        run(user(), [path("programs/sh"), "-c", `${line} 2>&1`], {
-            PATH: path("programs"),
-            HOME: path("home"),
-            TMPDIR: path("tmp"),
-            npm_config_cache: path("npm"),
-            npm_config_offline: "true",
-            npm_config_update_notifier: "false",
-            NODE_DISABLE_COMPILE_CACHE: "1",
-        })
+        run(user(), [path("programs/sh"), "-c", `${line} 2>&1`], bareEnvironment())
 
     beforeAll(async () => {
         for (const name of ["user", "home", "tmp", "programs"]) fs.mkdirSync(path(name))
@@ -124,6 +126,13 @@ export function testInstalledPackage(path, makeSource) {
         fs.writeFileSync(user("watch.ts"), SCRIPT)
         const output = await shell("npx fieldgate sim frontend.yaml --duration 4")
         expect(output).toContain("the script sees 5 V")
+    })
+
+    it("sim serves the console's page, with its charting library", async () => {
+        const command = ["node_modules/fieldgate/bin/fieldgate.js", "sim", "site.yaml"]
+        const sim = start(process.execPath, command, { cwd: user(), env: bareEnvironment() })
+        const [, url] = await sim.prints(/^Console: (\S+)\n/m)
+        expect(await (await fetch(`${url}main.js`)).text()).toContain("uPlot")
     })
 
     it("all this wrote the user's files, and nothing in the packages, HOME or TMPDIR", () => {

@@ -15,8 +15,10 @@ export const collectors = count => ({
     devices: many(count, "M5000", { simulate: probes }),
 })
 
+const withBroker = buses => siteWith(buses, { mqtt: { url: "mqtt://broker.lan" } })
+
 export const LARGE_SITES = {
-    "32 ITU modules": siteWith({
+    "32 ITU modules": withBroker({
         hall: {
             protocol: "itu",
             devices: {
@@ -28,8 +30,8 @@ export const LARGE_SITES = {
             },
         },
     }),
-    "32 S3100s": siteWith({ analog: { protocol: "modbus", devices: many(32, "S3100") } }),
-    "128 M5000s with 32 probes": siteWith({ cold: collectors(128) }),
+    "32 S3100s": withBroker({ analog: { protocol: "modbus", devices: many(32, "S3100") } }),
+    "128 M5000s with 32 probes": withBroker({ cold: collectors(128) }),
 }
 
 /** Source that keeps `bytes` of the VM's heap from the rest of the program. */
