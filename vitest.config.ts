@@ -25,7 +25,7 @@ export default defineConfig({
                 test: {
                     ...shared,
                     name: "frontend",
-                    include: ["test/{protocols,devices,faults}/*.test.ts"],
+                    include: ["test/{protocols,devices,faults,commissioning}/*.test.ts"],
                     env: { FIELDGATE_TEST_BACKEND: "frontend" },
                 },
             },

@@ -1,13 +1,13 @@
 // Follows a gateway through its broker, as any other consumer would.
 import { connect } from "mqtt"
 import type { BrokerAddress } from "../site/broker-url.js"
-import type { Display } from "./display.js"
+import type { Readout } from "./readout.js"
 
 /** Returns a function that stops watching. */
 export function watchGateway(
     { host, port, tls, username, password }: BrokerAddress,
     gatewayId: string,
-    display: Display,
+    readout: Readout,
 ): () => Promise<void> {
     const prefix = `fieldgate/${gatewayId}/`
     const client = connect({ protocol: tls ? "mqtts" : "mqtt", host, port, username, password })
@@ -17,7 +17,7 @@ export function watchGateway(
     client.on("message", (topic, payload, { retain }) => {
         const [device, subtopic] = topic.slice(prefix.length).split("/")
         // What a broker retains may be from an earlier run. Units do not go stale.
-        if (!retain || subtopic === "channels") display.show(device, subtopic, payload.toString())
+        if (!retain || subtopic === "channels") readout.show(device, subtopic, payload.toString())
     })
     return () => client.endAsync(true)
 }

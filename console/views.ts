@@ -1,5 +1,5 @@
 // What the server tells a page. Lists stand in for objects, as a name may be `__proto__`.
-import type { Analysis } from "../scope/capture.js"
+import type { Analysis } from "../scope/analysis.js"
 
 export type Value = number | "ON" | "OFF" | null
 

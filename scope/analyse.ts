@@ -1,6 +1,6 @@
 // From a recording to its bytes, its marks and its verdict.
 import type { Low } from "../sim/wire.js"
-import type { Analysis, Edge, Protocol } from "./capture.js"
+import type { Analysis, Edge, Protocol } from "./analysis.js"
 import type { Findings } from "./findings.js"
 import { readItu } from "./itu.js"
 import { M5000 } from "./m5000.js"

@@ -1,6 +1,6 @@
 // What reading one exchange by its protocol yields, and the words and windows that all share.
 import type { Low } from "../sim/wire.js"
-import type { DecodedByte, Violation } from "./capture.js"
+import type { DecodedByte, Violation } from "./analysis.js"
 
 export class Findings {
     readonly bytes: DecodedByte[] = []

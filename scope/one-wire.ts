@@ -1,6 +1,6 @@
 // What the two one-wire protocols share: bits as pulses, the least significant first.
 import type { Low } from "../sim/wire.js"
-import type { DecodedByte } from "./capture.js"
+import type { DecodedByte } from "./analysis.js"
 import { type Findings, lowAt, widthOf } from "./findings.js"
 import type { Recording } from "./recording.js"
 

@@ -2,7 +2,7 @@
 import { z } from "zod"
 import { sendUart } from "../sim/uart.js"
 import type { Low } from "../sim/wire.js"
-import type { Protocol } from "./capture.js"
+import type { Protocol } from "./analysis.js"
 
 export interface Recording {
     protocol: Protocol

@@ -1,5 +1,5 @@
 // An analysis as text for a terminal.
-import type { Analysis, DecodedByte } from "./capture.js"
+import type { Analysis, DecodedByte } from "./analysis.js"
 import { hex } from "./findings.js"
 
 const BYTES_PER_LINE = 16

@@ -2,7 +2,7 @@
 import { randomBytes } from "node:crypto"
 import type { MqttClient } from "mqtt"
 import { analyse } from "./analyse.js"
-import type { Analysis } from "./capture.js"
+import type { Analysis } from "./analysis.js"
 import { PARTS, type Parts, readRecording, summarySchema } from "./recording.js"
 
 export interface CaptureOptions {

@@ -1,7 +1,7 @@
 // An exchange on RS485, up to where the two protocols differ.
 import type { Character } from "../sim/uart.js"
 import type { Low } from "../sim/wire.js"
-import type { DecodedByte } from "./capture.js"
+import type { DecodedByte } from "./analysis.js"
 import { decodeCharacters, describeBaud, findBaud, SHORTEST_BITS, valuesOf } from "./characters.js"
 import { Findings, lowAt, milliseconds, RUNS_PAST_END, widthOf } from "./findings.js"
 import type { Recording } from "./recording.js"

@@ -1,5 +1,5 @@
 import { vcdHeader } from "../sim/trace.js"
-import type { Analysis } from "./capture.js"
+import type { Analysis } from "./analysis.js"
 
 /** The capture as a value change dump, with the signals `<bus>` and `<bus>_drive`. */
 export function toVcd({ bus, edges, drive, durationUs }: Analysis): string {

@@ -110,7 +110,8 @@ function describeCommissioning(site: Site): string {
 function describeJacdac(site: Site): string {
     const count = countServices(site, site.jacdac?.chosen)
     if (site.jacdac?.chosen?.length === 0) return "Jacdac: no channels."
-    if (site.jacdac?.chosen) return `Jacdac: the ${count} chosen channels.`
+    if (site.jacdac?.chosen)
+        return `Jacdac: the ${count === 1 ? "chosen channel" : `${count} chosen channels`}.`
     if (site.jacdac)
         return `Jacdac: every channel that a standard service fits, up to ${MOST_SERVICES}.`
     if (count <= MOST_SERVICES) return "Jacdac: none."

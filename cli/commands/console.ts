@@ -1,11 +1,11 @@
 import { once } from "node:events"
-import { type Command, InvalidArgumentError, Option } from "commander"
+import { type Command, InvalidArgumentError } from "commander"
 import type { BrokerLink } from "../../console/broker-link.js"
 import { type ConsoleOptions, startConsole } from "../../console/console.js"
-import { DEFAULT_PORT } from "../../console/server.js"
 import { nameFault } from "../../site/fields.js"
 import { brokerOption } from "../broker.js"
 import { Lifetime } from "../lifetime.js"
+import { consolePortOption } from "../options.js"
 
 interface CommandOptions {
     mqtt: string
@@ -25,20 +25,12 @@ export function addConsoleCommand(program: Command): void {
         .description("serve a page on loopback with live values, relays, the scope and scans")
         .requiredOption("--mqtt <url>", "the broker that the gateways use")
         .option("--gateway <id>", "show only this gateway (default: choose among all)", gatewayId)
-        .addOption(portOption("--port"))
+        .addOption(consolePortOption("--port"))
         .addHelpText("after", HELP)
         .action(({ mqtt, gateway, port }: CommandOptions) => {
             const options = { broker: brokerOption(mqtt), gateway, port }
             return Lifetime.run(lifetime => serve(lifetime, options))
         })
-}
-
-export function portOption(flag: string): Option {
-    const description = `the console's port (default: ${DEFAULT_PORT}, or any that is free)`
-    return new Option(`${flag} <number>`, description).argParser(text => {
-        if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text)
-        throw new InvalidArgumentError("Give a port from 1 to 65535, or 0 for any that is free.")
-    })
 }
 
 function gatewayId(text: string): string {

@@ -15,13 +15,12 @@ import { loadSite } from "../../site/load.js"
 import type { Site } from "../../site/site.js"
 import { packageFile } from "../../toolchain/paths.js"
 import { brokerOption } from "../broker.js"
-import { createDisplay } from "../display.js"
+import { createReadout } from "../readout.js"
 import { Lifetime } from "../lifetime.js"
 import { watchGateway } from "../monitor.js"
-import { durationOption, traceOption } from "../options.js"
+import { consolePortOption, durationOption, traceOption } from "../options.js"
 import { openSerialPort, parseSerialOptions } from "../serial-ports.js"
 import { recordTrace } from "../trace-file.js"
-import { portOption } from "./console.js"
 
 interface SimOptions {
     mqtt?: string
@@ -49,7 +48,7 @@ export function addSimCommand(program: Command): void {
         )
         .addOption(durationOption("stop after this time"))
         .addOption(traceOption)
-        .addOption(portOption("--console-port"))
+        .addOption(consolePortOption("--console-port"))
         .option(
             "--devtools",
             "run only devices and broker, for src/main.ts in the VS Code simulator",
@@ -73,8 +72,8 @@ async function simulate(
         attachments.map(({ bus }) => bus),
     )
     const broker = options.mqtt ? brokerOption(options.mqtt, file) : await ownBroker(lifetime)
-    const display = createDisplay(site)
-    lifetime.defer(() => display.close())
+    const readout = createReadout(site)
+    lifetime.defer(() => readout.close())
     const simulation = options.devtools
         ? await attachToDevtools(site.board.chip, plant.cabling, error => lifetime.fail(error))
         : await Simulation.start({
@@ -82,7 +81,7 @@ async function simulate(
               settings: brokerSettings(broker.username, broker.password),
               chip: site.board.chip,
               cabling: plant.cabling,
-              onLog: display.log,
+              onLog: readout.log,
           })
     const { clock, chip } = simulation
     lifetime.defer(() => simulation.stop())
@@ -105,7 +104,7 @@ async function simulate(
     lifetime.defer(page.close)
 
     console.log(greeting(site, broker, page.url))
-    lifetime.defer(watchGateway(broker, site.id, display))
+    lifetime.defer(watchGateway(broker, site.id, readout))
     await runInRealTime(clock, {
         signal: lifetime.signal,
         durationMs: (options.duration ?? Infinity) * 1000,

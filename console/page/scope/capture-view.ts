@@ -1,4 +1,4 @@
-import type { Analysis, DecodedByte, Violation } from "../../../scope/capture.js"
+import type { Analysis, DecodedByte, Violation } from "../../../scope/analysis.js"
 import type { CaptureView } from "../../views.js"
 import { button, h, panel } from "../dom.js"
 import { busFacts, dotted, hex, microseconds, sentence, timeOfDay } from "../format.js"

@@ -1,5 +1,5 @@
 import uPlot from "uplot"
-import type { Analysis, Edge } from "../../../scope/capture.js"
+import type { Analysis, Edge } from "../../../scope/analysis.js"
 import { theme } from "../dom.js"
 import { microseconds } from "../format.js"
 import { drawBytes, drawViolations, LANES } from "./marks.js"

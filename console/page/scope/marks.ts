@@ -1,6 +1,6 @@
 // What is drawn on the waveform besides its traces: the bytes, and the pulses that are out of time.
 import type uPlot from "uplot"
-import type { Analysis } from "../../../scope/capture.js"
+import type { Analysis } from "../../../scope/analysis.js"
 import { theme } from "../dom.js"
 import { hex } from "../format.js"
 

@@ -1,5 +1,5 @@
 import type uPlot from "uplot"
-import type { Analysis } from "../../../scope/capture.js"
+import type { Analysis } from "../../../scope/analysis.js"
 import { button, h, setText } from "../dom.js"
 import { microseconds } from "../format.js"
 import { CHART_HEIGHT, createChart } from "./chart.js"

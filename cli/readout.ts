@@ -3,7 +3,7 @@ import Table from "cli-table3"
 import logUpdate from "log-update"
 import type { Site } from "../site/site.js"
 
-export interface Display {
+export interface Readout {
     /** Takes a message from under `<device>/`. */
     show(device: string, subtopic: string | undefined, payload: string): void
     log(line: string): void
@@ -22,7 +22,7 @@ const REDRAW_MS = 200
 /** Narrower than this, the table leaves out bus and model. */
 const WIDE_COLUMNS = 100
 
-export function createDisplay(site: Site): Display {
+export function createReadout(site: Site): Readout {
     const rows = new Map<string, Row>()
     for (const bus of site.buses) {
         for (const { name, model } of bus.devices) {
