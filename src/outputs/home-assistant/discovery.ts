@@ -14,7 +14,12 @@ const CHECK_MS = 500
 const LONGEST_WAIT_MS = 3000
 
 /** In the ledger, an entity is its component's place in this list and then its key. */
-const COMPONENTS = [SENSOR, BINARY_SENSOR, SWITCH]
+const COMPONENTS = [SENSOR, BINARY_SENSOR, SWITCH, SENSOR]
+/** The last place stands for this start of a key. A heap in pieces has no hole for it 32 times. */
+const PROBE = "probe"
+const PROBE_PLACE = 3
+/** Likewise, 128 ids are too many for one list. An id never changes its list. */
+const DEVICE_LISTS = 8
 
 /**
  * Announces entities to Home Assistant, and removes those that are gone. Call this before the
@@ -24,7 +29,7 @@ export function startDiscovery(gateway: Gateway, mqtt: MqttOutput, prefix = "hom
     const node = `fieldgate-${idOf(mqtt.gatewayId, 6)}`
     const to = { mqtt, prefix, node, roster: gateway.rosters()[0] }
     const replaceList = openLedger(mqtt)
-    /** One device at a time: each takes over 1 KB of heap while it is announced. */
+    /** One device at a time: an M5000's channels take 4 KB of heap. */
     const lock = new Lock()
     /** Announced, and not yet compared with the ledger. */
     const unchecked: Device[] = []
@@ -55,8 +60,9 @@ export function startDiscovery(gateway: Gateway, mqtt: MqttOutput, prefix = "hom
 
     async function keepOnly(id: string, entities: string): Promise<void> {
         await replaceList(id, entities, async entity => {
-            const component = COMPONENTS[parseInt(entity[0])]
-            if (component) await configure(to, component, `${id}-${entity.slice(1)}`, [])
+            const place = parseInt(entity[0])
+            const key = (place === PROBE_PLACE ? PROBE : "") + entity.slice(1)
+            if (COMPONENTS[place]) await configure(to, COMPONENTS[place], `${id}-${key}`, [])
         })
     }
 
@@ -65,9 +71,8 @@ export function startDiscovery(gateway: Gateway, mqtt: MqttOutput, prefix = "hom
         await announceDiagnostics(to, id)
     }
 
-    /** In four lists, because 128 ids are too many for one. An id never changes its list. */
     async function removeFormerDevices(): Promise<void> {
-        for (let list = 0; list < 4; list++) {
+        for (let list = 0; list < DEVICE_LISTS; list++) {
             await replaceList(`devices${list}`, idsInList(gateway, list), removeDevice)
         }
     }
@@ -86,7 +91,14 @@ export function startDiscovery(gateway: Gateway, mqtt: MqttOutput, prefix = "hom
             gateway.refresh()
         } else if (mqtt.connected && unchecked.length) {
             const device = unchecked.shift() as Device
-            await keepOnly(idOf(device.name), entitiesOf(device))
+            await lock.acquire(false)
+            let entities: string
+            try {
+                entities = entitiesOf(device)
+            } finally {
+                await lock.release()
+            }
+            await keepOnly(idOf(device.name), entities)
         } else if (mqtt.connected && isNewConnection) {
             isNewConnection = false
             await removeFormerDevices()
@@ -99,8 +111,11 @@ export function startDiscovery(gateway: Gateway, mqtt: MqttOutput, prefix = "hom
 function entitiesOf(device: Device): string {
     let entities = ""
     for (const channel of device.channels()) {
-        if (!channel.disabled)
-            entities += `${COMPONENTS.indexOf(componentOf(channel))}${channel.key} `
+        if (channel.disabled) continue
+        const key = channel.key
+        const place = COMPONENTS.indexOf(componentOf(channel))
+        const isProbe = place === 0 && key.startsWith(PROBE)
+        entities += isProbe ? `${PROBE_PLACE}${key.slice(PROBE.length)} ` : `${place}${key} `
     }
     return entities
 }
@@ -110,7 +125,7 @@ function idsInList(gateway: Gateway, list: number): string {
     for (const roster of gateway.rosters()) {
         for (const device of roster.devices) {
             const id = idOf(device.name)
-            if ((id.charCodeAt(0) & 3) === list) ids += `${id} `
+            if ((Buffer.from(id, "hex")[0] & (DEVICE_LISTS - 1)) === list) ids += `${id} `
         }
     }
     return ids
