@@ -1,5 +1,5 @@
 // Which parts of a site are polled so fast that they need code that others should not pay for.
-import type { SiteBus } from "./site.js"
+import type { Site, SiteBus } from "./site.js"
 
 /** As in src/gateway/eager-schedule.ts. */
 const BACK_TO_BACK_MS = 10
@@ -12,8 +12,9 @@ export function isFast({ devices }: SiteBus): boolean {
     return devices.some(({ intervalMs }) => intervalMs < FAST_MS)
 }
 
-/** Whether one read follows another without a break, so that reading ahead pays. */
-export function isBusy({ protocol, devices }: SiteBus): boolean {
+/** It pays where one read follows another without a break. */
+export function readsAhead(site: Site, { protocol, devices }: SiteBus): boolean {
+    if (site.isLean) return false
     if (protocol === "itu") return devices.length >= MANY_ITU_MODULES
     return protocol !== "m5000" && devices.length === 1 && devices[0].intervalMs <= BACK_TO_BACK_MS
 }

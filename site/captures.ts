@@ -20,7 +20,10 @@ const LONGEST_ORDINARY_CAPTURE = 800
  * Modbus and ITU take the same one. An M5000's also serves a slow Modbus device, which otherwise
  * needs spare room.
  */
-export function captureOptions({ board, buses }: Site): { captures: number[]; spareBytes?: 0 } {
+export function captureOptions({ board, buses, isLean }: Site): {
+    captures: number[]
+    spareBytes?: 0
+} {
     const needs = (wanted: Protocol, bytes: typeof m5000CaptureBytes): number[] =>
         buses.flatMap(({ protocol, serial }) =>
             protocol === wanted && serial ? [bytes(board.chip, serial.baud)] : [],
@@ -45,7 +48,7 @@ export function captureOptions({ board, buses }: Site): { captures: number[]; sp
         }),
     )
     // An M5000 bus alone keeps nobody waiting, however long it listens.
-    const shorter = buses.length > 1 ? [ordinary, collector] : [ordinary]
+    const shorter = buses.length > 1 && !isLean ? [ordinary, collector] : [ordinary]
     const captures = [longest, ...shorter.filter(bytes => bytes > 0 && 1.25 * bytes < longest)]
-    return { captures, spareBytes: collector || longest < 2 * ordinary ? 0 : undefined }
+    return { captures, spareBytes: isLean || collector || longest < 2 * ordinary ? 0 : undefined }
 }

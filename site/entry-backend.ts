@@ -1,5 +1,5 @@
 // The part of a site's program that depends on its back end.
-import { isBusy } from "./busy-bus.js"
+import { readsAhead } from "./busy-bus.js"
 import { captureOptions } from "./captures.js"
 import type { Site, SiteBus } from "./site.js"
 import { literal, type Source } from "./source.js"
@@ -35,7 +35,9 @@ export function lineOf(source: Source, site: Site, bus: SiteBus): string {
               )
             : source.construct("backends/frontend/pulse-line", "FrontendPulseLine", ...args)
     }
-    const [prefix, kind] = isBusy(bus) ? ["backends/spi/eager-", "Eager"] : ["backends/spi/", "Spi"]
+    const [prefix, kind] = readsAhead(site, bus)
+        ? ["backends/spi/eager-", "Eager"]
+        : ["backends/spi/", "Spi"]
     if (!serial) return source.construct(`${prefix}pulse-line`, `${kind}PulseLine`, ...args)
     const options = { ...serial, ...captureOptions(site) }
     return source.construct(`${prefix}serial-line`, `${kind}SerialLine`, ...args, literal(options))

@@ -2,7 +2,7 @@
 import { basename } from "node:path"
 import { compile, type Program } from "../toolchain/compile.js"
 import type { BrokerAddress } from "./broker-url.js"
-import { isBusy, isFast } from "./busy-bus.js"
+import { isFast, readsAhead } from "./busy-bus.js"
 import { channelSettings } from "./channel-settings.js"
 import { backendOf, lineOf } from "./entry-backend.js"
 import { addOutputs } from "./entry-outputs.js"
@@ -60,7 +60,9 @@ function addBus(source: Source, site: Site, bus: SiteBus, variable: string): voi
             ? source.construct("protocols/eager-modbus", "EagerModbusBus", line)
             : source.construct(`protocols/${protocol}`, BUS_CLASSES[protocol], line, ...settings)
     source.add(`const ${variable} = ${made}`)
-    const schedule = isBusy(bus) ? `, ${source.use("gateway/eager-schedule", "EagerSchedule")}` : ""
+    const schedule = readsAhead(site, bus)
+        ? `, ${source.use("gateway/eager-schedule", "EagerSchedule")}`
+        : ""
     source.add(`gateway.addBus(${literal(bus.name)}, ${variable}${schedule})`)
     for (const device of bus.devices) addDevice(source, device, variable)
 }

@@ -78,6 +78,8 @@ function withCommissioning(site: Site, asked: SiteFile["commissioning"]): Site {
 export function withFeatures(bare: Site, file: SiteFile): Site {
     const features = featuresOf(bare, file)
     let site = features.reduce((sum, { isAsked, add }) => (isAsked ? add(sum) : sum), bare)
+    if (!site.link && estimateHeap(site) > HEAP_BYTES)
+        site = { ...site, isLean: true, crowdedOut: ["the buffers that speed polling up"] }
     for (const { name, add } of features.filter(({ isAsked }) => isAsked === undefined)) {
         const larger = add(site)
         if (estimateHeap(larger) <= HEAP_BYTES) site = larger

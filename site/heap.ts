@@ -1,6 +1,6 @@
 // An upper bound on the heap that a site needs: what lasts, as measured in the VM, and room for the
 // rest. test/soak/heap.test.ts holds the firmware to it.
-import { isBusy } from "./busy-bus.js"
+import { readsAhead } from "./busy-bus.js"
 import { captureOptions, SPARE_CAPTURE } from "./captures.js"
 import { channelSettings, relayRules } from "./channel-settings.js"
 import { countServices, MOST_SERVICES, mostChannels } from "./jacdac.js"
@@ -50,7 +50,7 @@ function backendHeap(site: Site): number {
     return (
         Math.min(WAVEFORM_CACHE, devicesHeap(site, "waveforms")) +
         (buses.some(bus => bus.serial) ? kept : 500) +
-        1200 * buses.filter(isBusy).length
+        1200 * buses.filter(bus => readsAhead(site, bus)).length
     )
 }
 

@@ -20,6 +20,8 @@ export interface Site {
     commissioning?: "read" | "write"
     /** Features that are on by default, and that the site has no heap for. */
     crowdedOut: string[]
+    /** It fits only without the buffers that make `spi` faster. */
+    isLean?: boolean
     /** The user's own programs, by absolute path. */
     scripts: string[]
     display?: SiteDisplay

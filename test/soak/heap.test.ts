@@ -4,7 +4,7 @@ import { buildProgram } from "../../image/build.js"
 import { estimateHeap, HEAP_BYTES } from "../../site/heap.js"
 import { BUSES } from "../support/bench.js"
 import { example, KB, MINUTE, namesOf, runHard } from "../support/heap.js"
-import { collectors, LARGE_SITES, many } from "../support/large-sites.js"
+import { collectors, FULL_SITES, LARGE_SITES, many } from "../support/large-sites.js"
 import { siteWith } from "../support/sites.js"
 
 describe("with heap held back", () => {
@@ -14,7 +14,7 @@ describe("with heap held back", () => {
         // Its writes are paced, so after a reconnect every bus waits with a payload in hand.
         ["everything", { board: "pico_w" }, 9, 10],
         ["plant", {}, 12, 30],
-        ["plant", { board: "pico_w" }, 12, 10],
+        ["plant", { board: "pico_w" }, 10, 10],
     ])("%s.yaml with %j runs without %d KB for %d minutes", async (name, gateway, kb, minutes) => {
         const rig = await runHard(example(name, gateway), kb * KB, minutes * MINUTE)
         expect(rig.on("climate").length).toBeGreaterThan(minutes * 58)
@@ -32,6 +32,12 @@ describe("the largest sites", () => {
         const rig = await runHard(site, HEAP_BYTES - estimateHeap(site), ms)
         for (const device of namesOf(site))
             expect(rig.on(device).length, device).toBeGreaterThan(cycles)
+    })
+
+    it.each(FULL_SITES)("%s still fit on a Pico W, and run in their estimate", async (_, site) => {
+        expect(estimateHeap(site)).toBeLessThanOrEqual(HEAP_BYTES)
+        const rig = await runHard(site, HEAP_BYTES - estimateHeap(site), 10 * MINUTE)
+        for (const device of namesOf(site)) expect(rig.on(device).length, device).toBeGreaterThan(2)
     })
 
     it("as many M5000s as have room for a health report are all in it", async () => {

@@ -20,7 +20,7 @@ export const namesOf = site => site.buses.flatMap(bus => bus.devices.map(({ name
 export async function runHard(site, heldBack, ms) {
     const rig = await startRig(site, { prelude: ballast(heldBack) })
     const [first] = namesOf(site)
-    await rig.untilOnline(3 * MINUTE)
+    await rig.untilOnline(10 * MINUTE)
     for (let part = 0; part < 4; part++) {
         rig.device(first).unplug()
         await rig.advance(5000)

@@ -15,7 +15,8 @@ export const collectors = count => ({
     devices: many(count, "M5000", { simulate: probes }),
 })
 
-const withBroker = buses => siteWith(buses, { mqtt: { url: "mqtt://broker.lan" } })
+const withBroker = (buses, board = "esp32") =>
+    siteWith(buses, { board, mqtt: { url: "mqtt://broker.lan" } })
 
 export const LARGE_SITES = {
     "32 ITU modules": withBroker({
@@ -33,6 +34,17 @@ export const LARGE_SITES = {
     "32 S3100s": withBroker({ analog: { protocol: "modbus", devices: many(32, "S3100") } }),
     "128 M5000s with 32 probes": withBroker({ cold: collectors(128) }),
 }
+
+const modbus = count => ({ protocol: "modbus", devices: many(count, "S3100") })
+const itu = (count, model) => ({ protocol: "itu", devices: many(count, model, {}, 0) })
+
+/** Each is the largest of its kind that a release has accepted, so every later one has to. */
+export const FULL_SITES = Object.entries({
+    "128 M5000s": { cold: collectors(128) },
+    "107 S3100s": { analog: modbus(107) },
+    "101 M5000s and 8 ITU modules": { cold: collectors(101), hall: itu(8, "MD9901") },
+    "64 ITU modules and 7 S3100s": { a: itu(32, "MD9901"), b: itu(32, "MD9904"), c: modbus(7) },
+}).map(([name, buses]) => [name, withBroker(buses, "pico_w")])
 
 /** Source that keeps `bytes` of the VM's heap from the rest of the program. */
 export const ballast = bytes =>
