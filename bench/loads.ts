@@ -1,5 +1,4 @@
 // The buses that the benchmark loads a gateway with, as a site file has them.
-import { estimateHeap, HEAP_BYTES } from "../site/heap.js"
 import { parseSite } from "../site/load.js"
 import type { Site } from "../site/site.js"
 
@@ -9,9 +8,6 @@ export type Backend = (typeof BACKENDS)[number]
 export const MODBUS_BAUD = 19200
 export const ITU_MODULES = 32
 export const RELAYS = "relays"
-
-/** The probe's mailbox and fiber, which the estimate knows nothing of. */
-const PROBE_HEAP = 2500
 
 const BACK_TO_BACK = "0ms"
 /** For the S3100 and the M5S. Every reading of the others is published. */
@@ -66,8 +62,5 @@ export type Load = keyof typeof LOADS
 export function siteOf(backend: Backend, loads: Load[]): Site {
     const buses = Object.fromEntries(loads.map(load => [load, LOADS[load]]))
     const gateway = { id: "bench", board: "pico", backend }
-    const site = parseSite("the benchmark's site", JSON.stringify({ gateway, buses }))
-    if (estimateHeap(site) + PROBE_HEAP <= HEAP_BYTES) return site
-    const mqtt = { ...site.mqtt, healthMs: undefined, scope: false }
-    return { ...site, mqtt, commissioning: undefined }
+    return parseSite("the benchmark's site", JSON.stringify({ gateway, buses }))
 }

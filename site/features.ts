@@ -1,5 +1,5 @@
 // These features are on unless the site says otherwise, or has no heap for them.
-import { estimateHeap, HEAP_BYTES } from "./heap.js"
+import { fitsWithEase } from "./heap.js"
 import { countServices, MOST_SERVICES, mostServices } from "./jacdac.js"
 import type { SiteFile } from "./schema.js"
 import type { Site, SiteMqtt } from "./site.js"
@@ -78,11 +78,11 @@ function withCommissioning(site: Site, asked: SiteFile["commissioning"]): Site {
 export function withFeatures(bare: Site, file: SiteFile): Site {
     const features = featuresOf(bare, file)
     let site = features.reduce((sum, { isAsked, add }) => (isAsked ? add(sum) : sum), bare)
-    if (!site.link && estimateHeap(site) > HEAP_BYTES)
+    if (!site.link && !fitsWithEase(site))
         site = { ...site, isLean: true, crowdedOut: ["the buffers that speed polling up"] }
     for (const { name, add } of features.filter(({ isAsked }) => isAsked === undefined)) {
         const larger = add(site)
-        if (estimateHeap(larger) <= HEAP_BYTES) site = larger
+        if (fitsWithEase(larger)) site = larger
         else if (hasBroker(site) || name === "Jacdac")
             site = { ...site, crowdedOut: [...site.crowdedOut, name] }
     }

@@ -38,6 +38,18 @@ export function estimateHeap(site: Site): number {
     )
 }
 
+/**
+ * Whether what is optional may stay. A reading of 32 probes needs holes of 440 and 550 bytes, and
+ * other buses cut up the one that BASE keeps. Only small sites have the slack for that anyway.
+ */
+export function fitsWithEase(site: Site): boolean {
+    const { buses } = site
+    const isShared = buses.length > 1 && buses.some(bus => bus.protocol === "m5000")
+    const devices = isShared ? buses.flatMap(bus => bus.devices).length : 0
+    const margin = Math.min(5000, Math.max(0, 100 * (devices - 10)))
+    return estimateHeap(site) + margin <= HEAP_BYTES
+}
+
 function devicesHeap({ buses }: Site, part: "state" | "waveforms"): number {
     return buses.reduce((sum, bus) => sum + bus.devices.length * PER_DEVICE[bus.protocol][part], 0)
 }
