@@ -46,7 +46,7 @@ export function fitsWithEase(site: Site): boolean {
     const { buses } = site
     const isShared = buses.length > 1 && buses.some(bus => bus.protocol === "m5000")
     const devices = isShared ? buses.flatMap(bus => bus.devices).length : 0
-    const margin = Math.min(5000, Math.max(0, 100 * (devices - 10)))
+    const margin = Math.min(5000, Math.max(0, 150 * (devices - 10)))
     return estimateHeap(site) + margin <= HEAP_BYTES
 }
 
