@@ -23,6 +23,8 @@ export interface Run {
 /** Rates are taken over at least this long, and over at least this many rounds of each bus. */
 const SHORTEST_RUN_US = 4e6
 const FEWEST_ROUNDS = 2
+/** Buses that compete fall in and out of step, so a short run is off by a point or two. */
+const SHORTEST_SHARED_RUN_US = 20e6
 
 const SETTLE_US = 1e6
 
@@ -53,9 +55,10 @@ export async function measure(emulation: Emulation, backend: Backend, loads: Loa
     const profile = rig.startProfile()
     for (const events of [...rig.polls, rig.publications]) events.length = 0
     const latenciesUs = rig.plant.devices.has(RELAYS) ? switchRelays(rig) : []
+    const end = start + (loads.length > 1 ? SHORTEST_SHARED_RUN_US : SHORTEST_RUN_US)
     rig.runUntil("the last poll", () => {
         const hasRounds = rig.polls.every((polls, bus) => polls.length > FEWEST_ROUNDS * sizes[bus])
-        return hasRounds && rig.board.nowUs >= start + SHORTEST_RUN_US
+        return hasRounds && rig.board.nowUs >= end
     })
 
     const { polls, publications } = rig

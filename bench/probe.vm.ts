@@ -1,8 +1,8 @@
 // All that the benchmark adds to a site's program: a socket, which a plain Pico lacks, and a
 // count of good polls. Both take the VM's time, and so count against the firmware.
 import * as ds from "@devicescript/core"
-import { Device } from "../src/devices/device"
 import { Gateway } from "../src/gateway/gateway"
+import { Roster } from "../src/gateway/roster"
 import {
     INBOX_AT,
     INBOX_LENGTH_AT,
@@ -50,12 +50,12 @@ function socketOpen(): number {
     return 0
 }
 
-function countPolls(device: Device, at: number): void {
-    const poll = device.poll
-    device.poll = async function countedPoll() {
-        const result = await poll()
+// For each bus, as a closure for each device would take 4 KB of a large site's heap.
+function countPolls(roster: Roster, at: number): void {
+    const polled = roster.polled
+    roster.polled = async function countedPoll(index, result) {
         if (typeof result !== "string") mailbox[at]++
-        return result
+        await polled(index, result)
     }
 }
 
@@ -67,7 +67,5 @@ export function attachProbe(gateway: Gateway): void {
     sockets._socketWrite = socketWrite
     sockets._socketClose = () => 0
     const rosters = gateway.rosters()
-    for (let bus = 0; bus < rosters.length; bus++) {
-        for (const device of rosters[bus].devices) countPolls(device, POLLS_AT + bus)
-    }
+    for (let bus = 0; bus < rosters.length; bus++) countPolls(rosters[bus], POLLS_AT + bus)
 }
