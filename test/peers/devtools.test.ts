@@ -1,5 +1,5 @@
-// What VS Code's extension does, without VS Code: `devs devtools`, and the VM that it starts.
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs"
+// DeviceScript's own simulator, joined to the models by `devs devtools` as it is in VS Code.
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { expect, it, onTestFinished } from "vitest"
 import { startBroker } from "../../sim/broker.js"
 import { fieldgate, start } from "../support/processes.js"
@@ -22,20 +22,15 @@ it("src/main.ts runs under devs devtools, with the device models attached", asyn
         entry,
         main.replace("1883", broker.address.port).replace("./index", "../src/index"),
     )
+    // The VM would first start the program that it last ran, with that program's port.
+    rmSync(".devicescript/flash", { recursive: true, force: true })
 
-    const devtools = devs("devtools", entry)
-    await devtools.prints(/watching/)
+    const devtools = devs("devtools")
+    await devtools.prints(/dbgserver/)
     const plant = fieldgate(["sim", "--devtools", "--mqtt", url])
     await plant.prints(/Ctrl-C/)
-    devs("vm", "--devtools", "--stateless")
-    await devtools.prints(/tcpclient: connected/)
-    // Saving the file is what deploys it. That fails until the VM has announced itself, and
-    // whenever a busy machine keeps the VM from answering within 3 s.
-    const saving = setInterval(() => {
-        const latest = devtools.stdout.match(/^deploy .*/gm)?.at(-1) ?? ""
-        if (/No DeviceScript device|timeout/.test(latest)) writeFileSync(entry, readFileSync(entry))
-    }, 5000)
-    onTestFinished(() => clearInterval(saving))
+    // Not deployed by devtools, which forgets a VM while a build of over 3 s blocks it.
+    await devs("run", entry).prints(/self-deployed/)
 
     await plant.prints(/^climate: temperature=21\.5 °C, humidity=45 %$/m)
     await plant.prints(/^tanks: ch1=\d+, /m)
