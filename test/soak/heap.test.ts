@@ -12,9 +12,9 @@ describe("with heap held back", () => {
         ["everything", {}, 12, 30],
         ["everything", { backend: "frontend" }, 12, 2],
         // Its writes are paced, so after a reconnect every bus waits with a payload in hand.
-        ["everything", { board: "pico_w" }, 8, 10],
+        ["everything", { board: "pico_w" }, 9, 10],
         ["plant", {}, 12, 30],
-        ["plant", { board: "pico_w" }, 8, 10],
+        ["plant", { board: "pico_w" }, 9, 10],
     ])("%s.yaml with %j runs without %d KB for %d minutes", async (name, gateway, kb, minutes) => {
         const rig = await runHard(example(name, gateway), kb * KB, minutes * MINUTE)
         expect(rig.on("climate").length).toBeGreaterThan(minutes * 58)
@@ -36,9 +36,8 @@ describe("the largest sites", () => {
 
     it.each(FULL_SITES)("%s still fit on a Pico W, and run in their estimate", async (_, site) => {
         expect(estimateHeap(site)).toBeLessThanOrEqual(HEAP_BYTES)
-        const rig = await runHard(site, HEAP_BYTES - estimateHeap(site), 10 * MINUTE)
-        // Each was read once before the first reconnect.
-        expect(namesOf(site).flatMap(rig.on).length).toBeGreaterThan(1.5 * namesOf(site).length)
+        const rig = await runHard(site, HEAP_BYTES - estimateHeap(site), 20 * MINUTE)
+        for (const device of namesOf(site)) expect(rig.on(device).length, device).toBeGreaterThan(2)
     })
 
     it("64 M5000s beside 16 S3100s leave room for a reading of 32 probes", async () => {
