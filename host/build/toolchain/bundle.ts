@@ -8,6 +8,7 @@ import { withCompactCode } from "./compact.js"
 import type { CompilerClasses } from "./compiler.js"
 import { withDirectCalls } from "./direct-calls.js"
 import { withLessWork } from "./quick.js"
+import { notesOn, withReuse } from "./reuse.js"
 
 export interface Diagnostic {
     filename: string
@@ -121,25 +122,46 @@ function evaluate(source: string, globals: Record<string, unknown> = {}): unknow
     return compileFunction(source, Object.keys(scope))(...Object.values(scope))
 }
 
-/** FIELDGATE_STOCK_COMPILER leaves our changes out, to tell their faults from the firmware's. */
 function extend(classes: CompilerClasses): unknown {
-    if (process.env.FIELDGATE_STOCK_COMPILER) return classes.Program
-    return withLessWork(withCompactCode(withDirectCalls(classes), classes))
+    return withReuse(withLessWork(withCompactCode(withDirectCalls(classes), classes)), classes)
+}
+
+/** The compiler's classes are private to its module, and can only be extended from within. */
+function withOurChanges(source: string): string {
+    const classes = "ts: ts3, TsHost, Program, Procedure, opTakesNumber, opNumRealArgs, opIsStmt"
+    const start = source.indexOf("function constantFold(")
+    const end = source.indexOf("function compileWithHost3(", start)
+    const generator = source.slice(start, end).replace(/(\w+)(?=\.__ds_)/g, "notesOn($1)")
+    // The bundler's copies of TypeScript's exports cost a getter's call at each use.
+    const unwrap = "ts2 = ts3 = import_typescript = import_typescript2 = require_typescript();"
+    const changes = `${unwrap} Program = extend({ ${classes} });`
+    return source.slice(0, start) + generator + changes + source.slice(end)
+}
+
+/** Where the code of one of the bundle's modules starts and ends. */
+function findModule(bundle: Buffer, name: string): [start: number, end: number] {
+    const start = bundle.indexOf(`var require_${name} = `)
+    return [start, bundle.indexOf("\n});\n", start) + 5]
+}
+
+/** The debugger has a second copy of the compiler, and so is almost half of what there is to parse. */
+function withoutDebugger(bundle: Buffer): string {
+    const [start, end] = findModule(bundle, "devicescript_dap")
+    const standIn = "var require_devicescript_dap = () => ({});"
+    return bundle.toString("utf8", 0, start) + standIn + bundle.toString("utf8", end)
 }
 
 export function devicescript(): CliInternals {
     if (internals) return internals
-    // The compiler's classes are private to its module, and can only be extended from within.
-    const source = readFileSync(bundlePath, "utf8").replace(
-        "function compileWithHost3(",
-        "Program = extend({ ts: ts3, Program, Procedure, opTakesNumber, opNumRealArgs, opIsStmt }); $&",
-    )
+    const stock = withoutDebugger(readFileSync(bundlePath))
+    // Leaving our changes out tells their faults from the firmware's.
+    const source = process.env.FIELDGATE_STOCK_COMPILER ? stock : withOurChanges(stock)
     const exposed = `${source}
         log = () => {}
         const compiler = require_devicescript_compiler_node()
         return { compiler, compileServiceSpecs, compileBoards, compileBoard, patchFile }
     `
-    return (internals = evaluate(exposed, { extend }) as CliInternals)
+    return (internals = evaluate(exposed, { extend, notesOn }) as CliInternals)
 }
 
 /** What a call into a VM throws when its program reboots. That VM is of no more use. */
@@ -149,8 +171,7 @@ export class Reboot extends Error {}
 export function instantiateVm(now: () => number): Promise<VmModule> {
     if (!vmSource) {
         const bundle = readFileSync(bundlePath)
-        const start = bundle.indexOf("var require_devicescript_vm = ")
-        vmSource = bundle.toString("utf8", start, bundle.indexOf("\n});\n", start) + 5)
+        vmSource = bundle.toString("utf8", ...findModule(bundle, "devicescript_vm"))
     }
     const factory = evaluate(`${vmSource} return require_devicescript_vm()`, {
         __commonJS: (wrapped: Record<string, (exports: object, module: object) => void>) => () => {

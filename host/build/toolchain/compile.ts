@@ -11,8 +11,15 @@ export interface Program {
     debugInfo: DebugInfo
 }
 
+let packageConfig: BuildConfig | undefined
+let prelude: Record<string, string> | undefined
+
 /** The build settings of this package: its own services and boards on top of DeviceScript's. */
 export function buildConfig(): BuildConfig {
+    return (packageConfig ??= readConfig())
+}
+
+function readConfig(): BuildConfig {
     const { compiler, compileServiceSpecs, compileBoards } = devicescript()
     const config: BuildConfig = { hwInfo: { "@name": "fieldgate" } }
     const errors: Diagnostic[] = []
@@ -33,9 +40,8 @@ export function compile(entry: string, source?: string): Program {
     const config = buildConfig()
     const root = packageFile()
     const files = new Map<string, string>()
-    for (const [file, text] of Object.entries(compiler.preludeFiles(config))) {
-        files.set(resolve(root, file), text)
-    }
+    prelude ??= compiler.preludeFiles(config)
+    for (const [file, text] of Object.entries(prelude)) files.set(resolve(root, file), text)
     files.set(resolve(root, LIBRARY_ALIAS.file), LIBRARY_ALIAS.text)
     if (source !== undefined) {
         files.set(resolve(root, entry), source)

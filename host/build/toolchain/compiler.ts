@@ -27,7 +27,7 @@ export declare class CodeGenerator {
     protoDefinitions: { methodDecl?: Method; names: string[] }[]
     procs: { writer: FunctionCode; sourceNode: TypeScript.Node }[]
     asciiLiterals: string[]
-    emit(): unknown
+    emit(): { success: boolean }
     serialize(): unknown
     emitLibrary(): void
     symName(symbol?: TypeScript.Symbol): string | null
@@ -45,7 +45,11 @@ export declare class CodeGenerator {
 }
 
 export interface CompilerClasses extends OpcodeTable {
-    ts: typeof TypeScript
+    ts: typeof TypeScript & {
+        createTypeChecker(program: TypeScript.Program): TypeScript.TypeChecker
+        bindSourceFile(file: TypeScript.SourceFile, options: TypeScript.CompilerOptions): void
+    }
+    TsHost: { prototype: TypeScript.CompilerHost }
     Program: typeof CodeGenerator
     Procedure: new (generator: CodeGenerator, name: string, method: Method) => Procedure
 }

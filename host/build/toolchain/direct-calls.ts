@@ -22,9 +22,15 @@ import type {
 const TRUSTED =
     /^(src|node_modules\/@devicescript\/(drivers|graphics|i2c|net|runtime|server|spi))\//
 
+const trustedFiles = new Map<string, boolean>()
+
 function isTrusted(node: TypeScript.Node): boolean {
-    const file = resolve(packageFile(), node.getSourceFile().fileName)
-    return TRUSTED.test(relative(packageFile(), file).replaceAll(sep, "/"))
+    const { fileName } = node.getSourceFile()
+    if (!trustedFiles.has(fileName)) {
+        const path = relative(packageFile(), resolve(packageFile(), fileName))
+        trustedFiles.set(fileName, TRUSTED.test(path.replaceAll(sep, "/")))
+    }
+    return trustedFiles.get(fileName)!
 }
 
 export function withDirectCalls({ ts, Program, Procedure }: CompilerClasses): typeof CodeGenerator {

@@ -16,7 +16,7 @@ export function withLessWork(Program: typeof CodeGenerator): typeof CodeGenerato
     return class extends Program {
         private readonly names = new Map<TypeScript.Symbol | undefined, string | null>()
 
-        override emit(): unknown {
+        override emit(): { success: boolean } {
             // The compiler checks the program as soon as it has assigned it.
             let tree: TypeScript.Program
             Object.defineProperty(this, "tree", {
@@ -46,12 +46,14 @@ function checkingOnlyWhatIsNew(program: TypeScript.Program): TypeScript.Program 
     const checker = program.getTypeChecker() as TypeScript.TypeChecker & {
         getAnyType(): TypeScript.Type
     }
-    const typeOf = checker.getTypeAtLocation
-    checker.getTypeAtLocation = node => {
-        if (node !== untyped) return typeOf(node)
+    // A view of it, because other programs may share the checker itself.
+    const view: TypeScript.TypeChecker = Object.create(checker)
+    view.getTypeAtLocation = node => {
+        if (node !== untyped) return checker.getTypeAtLocation(node)
         untyped = undefined
         return checker.getAnyType()
     }
+    program.getTypeChecker = () => view
     const check = program.getSemanticDiagnostics
     program.getSemanticDiagnostics = () => {
         const files = program.getSourceFiles()

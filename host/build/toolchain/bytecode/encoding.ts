@@ -111,11 +111,12 @@ export function encode({ code, slots }: Procedure, into: FunctionCode): void {
             tails[i] = jump
         })
     }
-    into.srcmap = code.flatMap(({ source }, i) =>
-        source.length > 0 && String(source) !== String(code[i - 1]?.source)
-            ? [...source, offsets[i]]
-            : [],
-    )
+    into.srcmap = []
+    code.forEach(({ source }, i) => {
+        const last = code[i - 1]?.source
+        if (source.length > 0 && (source[0] !== last?.[0] || source[1] !== last[1]))
+            into.srcmap.push(...source, offsets[i])
+    })
     into.binary = new Uint8Array((offsets[code.length] + 3) & ~3)
     code.forEach((_, i) => into.binary.set([...heads[i], ...tails[i]], offsets[i]))
     into.binPtr = into.binary.length

@@ -66,14 +66,14 @@ export function shareSlots({ code, slots }: Procedure, locals: number): void {
     const { held, made } = findValues(code, locals)
     const next = successors(code)
     const copies: Value[][] = []
+    const valueOf = (at: number, load: Expression): Value => held[at][load.operand!].root
+    const forLoads = (node: Expression, see: (load: Expression) => void): void =>
+        visit(node, part => isLocal(part, locals) && see(part))
     for (const statement of code) {
         const { index, args } = statement
-        const valueOf = (load: Expression): Value => held[index][load.operand!].root
-        const forLoads = (node: Expression, see: (load: Expression) => void): void =>
-            visit(node, part => isLocal(part, locals) && see(part))
-        for (const arg of args) forLoads(arg, load => valueOf(load).nodes.push(load))
+        for (const arg of args) forLoads(arg, load => valueOf(index, load).nodes.push(load))
         for (const arg of lentArguments(statement))
-            forLoads(arg, load => (valueOf(load).needsSlot ||= load.operand !== RESULT))
+            forLoads(arg, load => (valueOf(index, load).needsSlot ||= load.operand !== RESULT))
 
         const output = written(statement)
         if (output === undefined || !(bitOf(output) & locals)) continue
@@ -81,7 +81,7 @@ export function shareSlots({ code, slots }: Procedure, locals: number): void {
         const isStore = statement.opcode === STORE_LOCAL
         if (isStore) value.nodes.push(statement)
         if (output === RESULT) value.slot = RESULT
-        const source = isStore && isLocal(args[0], locals) ? valueOf(args[0]) : undefined
+        const source = isStore && isLocal(args[0], locals) ? valueOf(index, args[0]) : undefined
         if (source) copies.push([value, source])
         for (const other of next[index]) {
             for (const { root } of Object.values(held[other])) {

@@ -44,7 +44,7 @@ export function copy({ opcode, operand, args }: Expression): Expression {
 
 /** Where control can go from each statement, but for exceptions. */
 export function successors(code: Statement[]): number[][] {
-    const afterFinally = code.flatMap(s => (s.opcode === THROW_JUMP ? [s.target!.index] : []))
+    const afterFinally = code.filter(s => s.opcode === THROW_JUMP).map(s => s.target!.index)
     return code.map(({ opcode, target, index }) => {
         const next = FINAL.includes(opcode) || index + 1 === code.length ? [] : [index + 1]
         if (target) next.push(target.index)
