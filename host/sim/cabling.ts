@@ -43,11 +43,15 @@ export class Cabling {
         const period = 1e6 / rate
         for (const { wiring, wire } of this.cables) {
             if (!pins.drive.includes(wiring.drive) || !isSelected(wiring, pins)) continue
+            const inversion = wiring.invertDrive ? 0xff : 0
+            let steady = wire.isDriven ? 0xff : 0
             for (let index = 0; index < samples.length; index++) {
-                const lows = wiring.invertDrive ? samples[index] ^ 0xff : samples[index]
-                if (lows === (wire.isDriven ? 0xff : 0)) continue
+                const lows = samples[index] ^ inversion
+                if (lows === steady) continue
                 for (let bit = 0; bit < 8; bit++) {
-                    wire.drive(start + (index * 8 + bit) * period, (lows & (0x80 >> bit)) !== 0)
+                    if (!((lows ^ steady) & (0x80 >> bit))) continue
+                    steady ^= 0xff
+                    wire.drive(start + (index * 8 + bit) * period, steady !== 0)
                 }
             }
             wire.advance(start + samples.length * 8 * period)
@@ -64,7 +68,8 @@ export class Cabling {
             for (const { from, to } of wire.sensedLows(start, start + length * 8 * period)) {
                 const first = Math.max(0, Math.ceil((from - start) / period - 0.5))
                 const end = Math.min(length * 8, Math.ceil((to - start) / period - 0.5))
-                for (let at = first; at < end; at++) lows[at >> 3] |= 0x80 >> (at & 7)
+                for (let at = first; at < end; at = (at | 7) + 1)
+                    lows[at >> 3] |= (0xff >> (at & 7)) & ~(0xff >> Math.min(8, end - (at & ~7)))
             }
             const released = wiring.invertSense ? 0 : 0xff
             for (let index = 0; index < length; index++) capture[index] |= lows[index] ^ released

@@ -32,7 +32,8 @@ export class Wire {
     private forgottenUntil = 0
 
     get isDriven(): boolean {
-        return this.driven.at(-1)?.to === Infinity
+        const { driven } = this
+        return driven.length > 0 && driven[driven.length - 1].to === Infinity
     }
 
     attach(listener: WireListener): void {

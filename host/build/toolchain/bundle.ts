@@ -102,12 +102,23 @@ export interface VmModule {
     sockClose(): number
 }
 
+interface VmCode {
+    withClock(date: { now(): number }): (settings: object) => Promise<VmModule>
+    wasm: object
+}
+
+/** Node's types leave it out. */
+declare const WebAssembly: {
+    Module: new (bytes: Uint8Array) => object
+    instantiate(module: object, imports: object): Promise<object>
+}
+
 const bundlePath = createRequire(import.meta.url).resolve(
     "@devicescript/cli/built/devicescript-cli.cjs",
 )
 
 let internals: CliInternals | undefined
-let vmSource: string | undefined
+let vmCode: VmCode | undefined
 
 function evaluate(source: string, globals: Record<string, unknown> = {}): unknown {
     const module = { exports: {} }
@@ -167,23 +178,31 @@ export function devicescript(): CliInternals {
 /** What a call into a VM throws when its program reboots. That VM is of no more use. */
 export class Reboot extends Error {}
 
-/** A fresh VM that reads the time, in ms, from `now`. */
-export function instantiateVm(now: () => number): Promise<VmModule> {
-    if (!vmSource) {
-        const bundle = readFileSync(bundlePath)
-        vmSource = bundle.toString("utf8", ...findModule(bundle, "devicescript_vm"))
-    }
-    const factory = evaluate(`${vmSource} return require_devicescript_vm()`, {
+/** Compiled once for all VMs, so that each finds the code as optimised as the last has left it. */
+function loadVm(): VmCode {
+    const bundle = readFileSync(bundlePath)
+    const source = bundle.toString("utf8", ...findModule(bundle, "devicescript_vm"))
+    const [, base64] = /wasmBinaryFile = "data:[^,]*,([^"]*)/.exec(source)!
+    const withClock = evaluate(`return Date => { ${source} return require_devicescript_vm() }`, {
         __commonJS: (wrapped: Record<string, (exports: object, module: object) => void>) => () => {
             const module = { exports: {} }
             Object.values(wrapped)[0](module.exports, module)
             return module.exports
         },
-        Date: { now },
         // The VM prints panics by itself; they are reported through `panicHandler` instead.
         console: { ...console, log: () => {} },
-    }) as (settings: object) => Promise<VmModule>
-    return factory({
+    }) as VmCode["withClock"]
+    return { withClock, wasm: new WebAssembly.Module(Buffer.from(base64, "base64")) }
+}
+
+/** A fresh VM that reads the time, in ms, from `now`. */
+export function instantiateVm(now: () => number): Promise<VmModule> {
+    const { withClock, wasm } = (vmCode ??= loadVm())
+    return withClock({ now })({
+        instantiateWasm(imports: object, receive: (instance: object) => void) {
+            void WebAssembly.instantiate(wasm, imports).then(receive)
+            return {}
+        },
         printErr: (text: string) => text.startsWith("program exited") || console.error(text),
         // Emscripten's own would set the exit code of this process.
         quit() {

@@ -15,7 +15,8 @@ export interface JacdacPacket {
 }
 
 export function jacdacFrame(packet: JacdacPacket): Buffer {
-    const frame = Buffer.alloc(HEADER_BYTES + Math.ceil(packet.payload.length / 4) * 4)
+    // From Node's pool: a buffer of its own takes longer to make than all the rest.
+    const frame = Buffer.allocUnsafe(HEADER_BYTES + Math.ceil(packet.payload.length / 4) * 4).fill(0)
     frame[2] = frame.length - 12
     frame[3] = (packet.isCommand ? 1 : 0) | (packet.flags ?? 0)
     frame.write(packet.deviceId, 4, "hex")
@@ -49,11 +50,16 @@ export function announcedServices(frame: Buffer): number[] | undefined {
     return Array.from({ length: frame[12] / 4 }, (_, i) => frame.readUInt32LE(HEADER_BYTES + i * 4))
 }
 
+/** A table, because every sample of a simulation passes through here. */
+const CRC_OF_BYTE = Uint16Array.from({ length: 256 }, (_, byte) => {
+    let crc = byte << 8
+    for (let bit = 0; bit < 8; bit++) crc = (crc << 1) ^ (crc & 0x8000 ? 0x1021 : 0)
+    return crc
+})
+
 export function crc16Ccitt(bytes: Buffer): number {
     let crc = 0xffff
-    for (const byte of bytes) {
-        crc ^= byte << 8
-        for (let bit = 0; bit < 8; bit++) crc = ((crc << 1) ^ (crc & 0x8000 ? 0x1021 : 0)) & 0xffff
-    }
+    for (let at = 0; at < bytes.length; at++)
+        crc = ((crc << 8) & 0xffff) ^ CRC_OF_BYTE[(crc >> 8) ^ bytes[at]]
     return crc
 }

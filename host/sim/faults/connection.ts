@@ -33,6 +33,7 @@ export class FaultyConnection implements Connection {
     }
 
     edge(at: number, low: boolean): void {
+        if (this.outages.length === 0) return this.device.edge(at, low)
         this.applyPowerCuts(at)
         if (!this.outages.some(fault => isActive(fault, at))) this.device.edge(at, low)
     }

@@ -60,11 +60,15 @@ export class SpiSlave extends BasePeripheral {
         if (gpio[SELECT].inputValue) return 0
 
         let reply = 0
-        for (let bit = count - 1; bit >= 0; bit--) {
+        for (let left = count; left > 0;) {
             if (this.bits === 0) this.shiftOut = this.toSend.shift() ?? this.shiftOut
-            reply |= ((this.shiftOut >> (7 - this.bits)) & 1) << bit
-            this.shiftIn = ((this.shiftIn << 1) | ((value >> bit) & 1)) & 0xff
-            this.bits = (this.bits + 1) % 8
+            // As many at once as there are to the end of the byte.
+            const taken = Math.min(left, 8 - this.bits)
+            const mask = (1 << taken) - 1
+            left -= taken
+            reply |= ((this.shiftOut >> (8 - this.bits - taken)) & mask) << left
+            this.shiftIn = ((this.shiftIn << taken) | ((value >> left) & mask)) & 0xff
+            this.bits = (this.bits + taken) % 8
             if (this.bits === 0 && this.received.length < FIFO_BYTES) {
                 this.received.push(this.shiftIn)
             }
