@@ -16,7 +16,9 @@ export interface JacdacPacket {
 
 export function jacdacFrame(packet: JacdacPacket): Buffer {
     // From Node's pool: a buffer of its own takes longer to make than all the rest.
-    const frame = Buffer.allocUnsafe(HEADER_BYTES + Math.ceil(packet.payload.length / 4) * 4).fill(0)
+    const frame = Buffer.allocUnsafe(HEADER_BYTES + Math.ceil(packet.payload.length / 4) * 4).fill(
+        0,
+    )
     frame[2] = frame.length - 12
     frame[3] = (packet.isCommand ? 1 : 0) | (packet.flags ?? 0)
     frame.write(packet.deviceId, 4, "hex")

@@ -1,4 +1,4 @@
-// The long runs that hold heap back are in test/soak/heap.test.ts.
+// The long runs that hold heap back are in test/soak/.
 import { writeFileSync } from "node:fs"
 import { describe, expect, it } from "vitest"
 import { codeBytes } from "../../../host/build/budget.js"
