@@ -1,4 +1,5 @@
 import { defineConfig } from "vitest/config"
+import { NODE_FLAGS } from "./test/support/node-flags.js"
 
 // Files share a worker, because loading DeviceScript's compiler takes seconds.
 const shared = { testTimeout: 120_000, hookTimeout: 60_000, setupFiles: ["test/support/setup.ts"] }
@@ -10,8 +11,7 @@ export default defineConfig({
     test: {
         isolate: false,
         maxWorkers: 2,
-        // The compiler makes much short-lived garbage.
-        poolOptions: { forks: { execArgv: ["--max-semi-space-size=128"] } },
+        poolOptions: { forks: { execArgv: NODE_FLAGS } },
         projects: [
             {
                 test: {

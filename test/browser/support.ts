@@ -5,6 +5,7 @@ import { delimiter, join } from "node:path"
 import { chromium } from "playwright-core"
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest"
 import { packageFile } from "../../host/paths.js"
+import { NODE_FLAGS } from "../support/node-flags.js"
 
 const PATIENCE_MS = 45_000
 export const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true }
@@ -58,6 +59,7 @@ export function useSimulator(site) {
     let child, ended
     beforeAll(async () => {
         const args = [
+            ...NODE_FLAGS,
             packageFile("host/cli/fieldgate.js"),
             "sim",
             packageFile("test/browser", site),

@@ -6,6 +6,7 @@ import { tmpdir } from "node:os"
 import { join } from "node:path"
 import { onTestFinished, vi } from "vitest"
 import { packageFile } from "../../host/paths.js"
+import { NODE_FLAGS } from "./node-flags.js"
 
 /** A process that ends with the test at the latest. */
 export function start(command, args, options = {}) {
@@ -43,10 +44,8 @@ export function start(command, args, options = {}) {
 
 export function fieldgate(args, options = {}) {
     const env = { ...process.env, INIT_CWD: "", ...options.env }
-    return start(process.execPath, [packageFile("host/cli/fieldgate.js"), ...args], {
-        ...options,
-        env,
-    })
+    const command = [...NODE_FLAGS, packageFile("host/cli/fieldgate.js"), ...args]
+    return start(process.execPath, command, { ...options, env })
 }
 
 /** Writes `files` into a folder that goes away with the test. Returns paths in it. */
