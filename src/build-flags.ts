@@ -5,3 +5,7 @@
 export const HAS_MAPS: boolean = true
 /** Parity, or a second stop bit. */
 export const HAS_FRAMING: boolean = true
+/** A bus whose line makes its polls by itself. */
+export const HAS_LISTS: boolean = true
+/** A line that reads ahead. */
+export const HAS_PREFETCH: boolean = true

@@ -4,14 +4,20 @@ import * as ds from "@devicescript/core"
 export class Lock {
     private owner?: ds.Fiber
     private idler?: ds.Fiber
-    private readonly waiting: ds.Fiber[] = []
+    readonly waiting: ds.Fiber[] = []
+    /** Whether an urgent fiber waits. */
+    isUrgent?: boolean
 
     async acquire(urgent: boolean): Promise<void> {
         const fiber = ds.Fiber.self()
         if (!this.owner) this.owner = fiber
         else if (urgent) this.waiting.unshift(fiber)
         else this.waiting.push(fiber)
-        while (this.owner !== fiber) await ds.suspend()
+        while (this.owner !== fiber) {
+            if (urgent) this.isUrgent = true
+            await ds.suspend()
+            if (urgent) this.isUrgent = false
+        }
     }
 
     /** If the lock is free, starts `work` in a fiber that holds it, and has to release it. */

@@ -24,6 +24,11 @@ enum kind {
     TEST,
     EDGES,
     RECORD,
+    ADD,
+    RUN,
+    FETCH,
+    // No job: it has no sequence number, and no reply.
+    HALT,
     // With any job: the job before it is not wanted any more.
     REPLACES = 0x80,
 };

@@ -1,7 +1,12 @@
 #include "jobs.h"
 #include "drivers.h"
+#include "list.h"
 #include "record.h"
 #include "replies.h"
+#include "report.h"
+
+// For a job that was sent in ignorance of the list's failure, so that a late answer can pass.
+#define AFTER_DOUBT_US 110000
 
 enum { ANSWER_LENGTH_AT = 1, RESET_AT = 2, REST_AT = 4, REQUEST_AT = 6, REST_UNIT_US = 100 };
 
@@ -18,6 +23,11 @@ static void accept(struct line *line, u32 id, const u8 *payload, u32 length) {
     job->request_length = length - REQUEST_AT;
     for (u32 i = 0; i < job->request_length; i++) job->request[i] = payload[REQUEST_AT + i];
     line->last_sequence = id & SEQUENCE_MASK;
+    if (job->kind >= ADD) {
+        list_command(line, job);
+        return;
+    }
+    if (job->kind != RECORD) list_halt(line);
     if (!line->running) wake_after(line->index, 0);
 }
 
@@ -53,7 +63,9 @@ void line_step(struct line *line) {
         driver_of(line)->step(line);
         return;
     }
+    struct job *listed = list_next(line);
     struct job *job = oldest_waiting(line);
+    if (!job) job = listed;
     if (!job) return;
     // It leaves the wire alone, so it neither waits for a rest nor starts one.
     if (job->kind == RECORD) {
@@ -62,6 +74,7 @@ void line_step(struct line *line) {
         return;
     }
     u32 rest_us = line->has_run ? line->rest_us : job->rest_us;
+    if (report_of(line)->has_doubt) rest_us = max(rest_us, AFTER_DOUBT_US);
     u32 rested_us = now_us() - line->rest_from;
     if (rested_us < rest_us) {
         wake_after(line->index, rest_us - rested_us);
@@ -72,5 +85,6 @@ void line_step(struct line *line) {
     line->rest_us = job->rest_us;
     line->running = job;
     job->state = RUNNING;
+    if (job == listed) list_begin(line);
     driver_of(line)->start(line);
 }

@@ -6,6 +6,9 @@ enum { PULSE_LINES = 4, SERIAL_LINES = 2, LINES = PULSE_LINES + SERIAL_LINES };
 enum { JOBS = 4, MAX_REQUEST = 64, NO_PIN = 0xff };
 enum { INVERT_DRIVE = 1, INVERT_SENSE = 2 };
 
+// In the id of an exchange from the list. No frame has such an id.
+enum { LISTED = BIT(16) };
+
 struct job {
     enum { EMPTY, WAITING, RUNNING, FINISHED } state;
     u32 id, kind, answer_length, rest_us, reset_us, request_length, reply_length;

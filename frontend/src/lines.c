@@ -1,5 +1,6 @@
 #include "lines.h"
 #include "drivers.h"
+#include "list.h"
 #include "replies.h"
 
 enum { VERSION_AT = 1, DRIVE_AT, SENSE_AT, ENABLE_AT, FLAGS_AT, SETTINGS_AT };
@@ -21,6 +22,7 @@ void line_close(struct line *line, enum outcome reason) {
     line->is_open = false;
     line->closed_by = reason;
     line->running = nullptr;
+    list_forget(line);
     for (u32 i = 0; i < JOBS; i++) line->jobs[i].state = EMPTY;
 }
 
@@ -48,6 +50,7 @@ static bool configure(struct line *line, const u8 *payload, u32 length) {
 }
 
 void line_open(struct line *line, u32 id, const u8 *payload, u32 length) {
+    list_halt(line);
     if (payload[VERSION_AT] != LINK_VERSION) reply_briefly(id, WRONG_VERSION, LINK_VERSION);
     // A pulse that is cut short could turn a 0 into a 1.
     else if (line->running) reply_briefly(id, PENDING, 0);

@@ -1,6 +1,7 @@
 #include "link.h"
 #include "jobs.h"
 #include "lines.h"
+#include "list.h"
 
 // The gateway sends a frame every second at least.
 #define SILENCE_US 3000000
@@ -32,6 +33,7 @@ void link_receive(const u32 *frame) {
     u32 index = id >> SEQUENCE_BITS;
     if (payload[0] == KEEP_ALIVE || index >= LINES) return;
     if (payload[0] == OPEN) line_open(&lines[index], id, payload, length);
+    else if (payload[0] == HALT) list_halt(&lines[index]);
     else line_take_job(&lines[index], id, payload, length);
 }
 

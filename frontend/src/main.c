@@ -6,6 +6,7 @@
 #include "link.h"
 #include "machines.h"
 #include "port.h"
+#include "report.h"
 #include "stopwatch.h"
 
 // Shorter than the link takes to go round its rings.
@@ -20,7 +21,10 @@ static void run_task(u32 task) {
         line_step(&lines[task]);
     } else if (task == TASK_PORT) {
         port_poll();
+    } else if (task == TASK_REPORTS) {
+        reports_send();
     } else {
+        reports_send();
         port_tidy();
         link_watch();
         has_heartbeat = true;

@@ -12,13 +12,16 @@ void reply_briefly(u32 id, enum outcome outcome, u32 detail) {
     reply_send(id, reply, DATA_AT);
 }
 
-void line_finish(struct line *line, enum outcome outcome, u32 detail, u32 length) {
-    struct job *job = line->running;
+void job_finish(struct job *job, enum outcome outcome, u32 detail, u32 length) {
     job->reply[0] = (u8)outcome;
     write_u16(&job->reply[DETAIL_AT], detail);
     job->reply_length = DATA_AT + length;
     job->state = FINISHED;
+    if (!(job->id & LISTED)) reply_send(job->id, job->reply, job->reply_length);
+}
+
+void line_finish(struct line *line, enum outcome outcome, u32 detail, u32 length) {
+    job_finish(line->running, outcome, detail, length);
     line->running = nullptr;
-    reply_send(job->id, job->reply, job->reply_length);
     wake_after(line->index, 0);
 }

@@ -4,5 +4,7 @@
 
 void reply_send(u32 id, const u8 *payload, u32 length);
 void reply_briefly(u32 id, enum outcome outcome, u32 detail);
-// Ends the line's running job. `length` bytes of data are in its reply already.
+// `length` bytes of data are in the job's reply already.
+void job_finish(struct job *job, enum outcome outcome, u32 detail, u32 length);
+// Likewise for the job that has the wire.
 void line_finish(struct line *line, enum outcome outcome, u32 detail, u32 length);

@@ -8,7 +8,7 @@ enum { PIN_MOSI = 16, PIN_SELECT = 17, PIN_SCK = 18, PIN_MISO = 19, PIN_LED = 25
 enum { DMA_PLAYER = 0, DMA_RECORDER = 4, DMA_LINK_IN = 8, DMA_LINK_OUT = 9 };
 
 // Tasks 0 to 5 are the lines.
-enum { TASK_PORT = 6, TASK_HEARTBEAT = 7, TASKS = 8 };
+enum { TASK_PORT = 6, TASK_REPORTS, TASK_HEARTBEAT, TASKS };
 
 void system_start(void);
 void restart_blocks(u32 blocks);

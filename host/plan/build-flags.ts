@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs"
 import { packageFile } from "../paths.js"
 import type { Site } from "../site/site.js"
+import { prefetches } from "./busy-bus.js"
 
 export const FLAGS_FILE = packageFile("src/build-flags.ts")
 const MARK = "// Compiled without:"
@@ -9,10 +10,12 @@ const MARK = "// Compiled without:"
 /** A line for the program's source. */
 export function flagsComment(site: Site): string {
     const devices = site.buses.flatMap(bus => bus.devices)
-    // The user's own code may open a line, with any framing.
+    // The user's own code may open a line of any kind.
     const hasUserCode = site.scripts.length > 0 || devices.some(device => device.driver)
     const flags = {
         HAS_MAPS: devices.some(device => device.map),
+        HAS_LISTS: site.hasLists,
+        HAS_PREFETCH: hasUserCode || site.link || site.buses.some(bus => prefetches(site, bus)),
         HAS_FRAMING:
             hasUserCode || site.buses.some(({ serial }) => serial?.parity || serial?.stopBits),
     }

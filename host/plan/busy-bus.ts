@@ -1,5 +1,6 @@
 // Which parts of a site are polled so fast that they need code that others should not pay for.
 import type { Site, SiteBus } from "../site/site.js"
+import { pollIntervalMs } from "./reads.js"
 
 /** As in src/gateway/schedule.ts. */
 const BACK_TO_BACK_MS = 10
@@ -17,4 +18,18 @@ export function prefetches(site: Site, { protocol, devices }: SiteBus): boolean 
     if (site.link || site.isSlowed) return false
     if (protocol === "itu") return devices.length >= MANY_ITU_MODULES
     return protocol !== "m5000" && devices.length === 1 && devices[0].intervalMs <= BACK_TO_BACK_MS
+}
+
+/** Whether the front end could make a bus's polls by itself, and that would pay. */
+export function wantsList({ protocol, devices }: SiteBus): boolean {
+    if (protocol === "itu") return devices.length >= MANY_ITU_MODULES
+    // An M5000 takes one request a second, and a device's `rest` is kept by the gateway.
+    if (protocol === "m5000" || devices.some(({ restMs }) => restMs)) return false
+    return devices.some(
+        device => pollIntervalMs(device) < FAST_MS && !device.driver && device.mode !== "sleep",
+    )
+}
+
+export function hasList(site: Site, bus: SiteBus): boolean {
+    return !!site.hasLists && wantsList(bus)
 }

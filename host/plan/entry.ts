@@ -6,6 +6,7 @@ import type { Protocol } from "../site/protocols.js"
 import { declaredRegisters } from "../site/s3100-settings.js"
 import type { Site, SiteBus, SiteDevice, SiteDisplay } from "../site/site.js"
 import { flagsComment } from "./build-flags.js"
+import { hasList } from "./busy-bus.js"
 import { conditionedRows } from "./channel-settings.js"
 import { channelTable } from "./channel-table.js"
 import { backendOf, lineOf } from "./entry-backend.js"
@@ -64,6 +65,17 @@ function addBus(source: Source, site: Site, bus: SiteBus, variable: string): voi
         source.add(source.call("protocols/rest", "restBetweenRequests", variable, literal(rests)))
     source.add(`gateway.addBus(${literal(bus.name)}, ${variable})`)
     for (const device of bus.devices) addDevice(source, site, bus, device, variable)
+    if (hasList(site, bus)) addList(source, bus, variable)
+}
+
+function addList(source: Source, { protocol }: SiteBus, bus: string): void {
+    const list = source.construct("backends/frontend/list", "FrontendList", `${bus}.line`)
+    const args = [`gateway.scheduleOf(${bus})`, list]
+    source.add(
+        protocol === "itu"
+            ? source.call("gateway/lists/converted-polls", "listConvertedPolls", ...args)
+            : source.call("gateway/lists/fast-polls", "listFastPolls", ...args),
+    )
 }
 
 function addVariants(source: Source, { checkCovers, probeBytes }: SiteBus, bus: string): void {

@@ -2,7 +2,7 @@
 import { countServices, MOST_SERVICES, mostServices } from "../site/jacdac.js"
 import type { SiteFile } from "../site/schema.js"
 import { hasBroker, type Site, type SiteMqtt } from "../site/site.js"
-import { isFast } from "./busy-bus.js"
+import { isFast, wantsList } from "./busy-bus.js"
 import { hadRoom } from "./first-release.js"
 import { spareHeap, waveformCacheBytes } from "./heap.js"
 
@@ -73,6 +73,7 @@ function withCommissioning(site: Site, asked: SiteFile["commissioning"]): Site {
     return { ...site, jacdac, commissioning: asked === "write" ? "write" : "read" }
 }
 
+const LISTS = "the front end's lists, which speed polling up"
 const SPEED_BUFFERS = "the buffers that speed polling up"
 
 /** The site, if it fits. Laying a request out again costs a few ms, which only fast polling cannot spare. */
@@ -109,15 +110,24 @@ export function withFeatures(bare: Site, file: SiteFile): Site {
     site = fitted(site) ?? site
     const names = optional.filter(feature => missing.includes(feature)).map(({ name }) => name)
     const told = names.filter(name => hasBroker(site) || name === "Jacdac")
-    return { ...site, crowdedOut: [...site.crowdedOut, ...told] }
+    return withLists({ ...site, crowdedOut: [...site.crowdedOut, ...told] })
+}
+
+/** They only make polling faster, so they get what all else leaves. */
+function withLists(site: Site): Site {
+    if (!site.link || !site.buses.some(wantsList)) return site
+    return (
+        fitted({ ...site, hasLists: true }) ?? { ...site, crowdedOut: [...site.crowdedOut, LISTS] }
+    )
 }
 
 /**
- * The same site with less code, if anything is left that it did not ask for. The checks of a driver
- * go first, as version 0.1.0 had none: a site that fitted then keeps what it had.
+ * The same site with less code, if anything is left that it did not ask for. Lists and the checks
+ * of a driver go first, as version 0.1.0 had neither: a site that fitted then keeps what it had.
  */
 export function withLessCode(site: Site): [smaller: Site, lost: string] | undefined {
     const { mqtt, jacdac, unasked } = site
+    if (site.hasLists) return [{ ...site, hasLists: false }, LISTS]
     if (!site.hasUncheckedDrivers && site.buses.some(bus => bus.devices.some(one => one.driver)))
         return [{ ...site, hasUncheckedDrivers: true }, UNCHECKED]
     if (mqtt.scope && unasked.includes("the scope"))

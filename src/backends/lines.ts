@@ -4,9 +4,20 @@
 // An exchange may name the `next` request: the read that will be asked for straight after it, through
 // the same method and with the same timing. The line may prefetch that, which is to send it as soon
 // as the wire is free. It drops the answer unless this very Buffer is asked for next. Never a write.
+import * as ds from "@devicescript/core"
 import { Fault } from "../faults"
 
 export type Answer = Buffer | Fault
+
+/** How a poll gets the answers that a line has fetched by itself, as if it had asked for them. */
+export interface Replaying {
+    /** The exchanges that the line has made for the poll that starts next. */
+    made?: Buffer
+    /** The exchange whose first try comes next. Any other request ends the list. */
+    asked?: number
+    /** Undefined once the list has ended, and the wire is free for the request. */
+    answer(): Promise<Answer | undefined>
+}
 
 export interface Line {
     /** While set, this line's exchanges go ahead of other lines that wait for the same hardware. */
@@ -18,6 +29,12 @@ export interface Line {
      * starts no request sooner than this after the start of the one before.
      */
     restUs?: number
+
+    /** Its bus's fiber, while that waits for a turn. */
+    waiter?: ds.Fiber
+
+    /** Set while the line runs a list. */
+    replay?: Replaying
 
     /** Checks the wiring. A one-wire line sends a reset for that, and any other nothing. */
     selfTest(resetUs: number): Promise<Fault | undefined>

@@ -103,6 +103,22 @@ export class ConditionedDevice extends Device {
         return this.inner.exchangeList?.(inMs)
     }
 
+    override usualExchanges(): Buffer | undefined {
+        return this.inner.usualExchanges?.()
+    }
+
+    override exchangePeriodMs(exchange: number): number {
+        return this.inner.exchangePeriodMs?.(exchange) ?? 0
+    }
+
+    override usesEveryReading(): boolean {
+        const table = this.table
+        for (let index = 0; index < countRows(table); index++)
+            if (table[index * ROW_BYTES] & ~IS_SCALED) return true
+        // A table that can change may get a filter at any time.
+        return !!this.updateTable
+    }
+
     async poll(following?: Device): Promise<Reading | Fault> {
         return this.condition(await this.inner.poll(following))
     }

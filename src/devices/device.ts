@@ -83,6 +83,10 @@ export abstract class Device<B extends Bus = Bus> {
     readonly address: number
     /** Set by a poll whose reading is not worth publishing after the one before it. */
     isRepeat?: boolean
+    /** Until this `millis()`, nothing looks at its readings: they need checking, but no decoding. */
+    unseenUntil?: number
+    /** Set while it takes a poll from a list that has a newer one to publish. */
+    isOutdated?: boolean
     /** Of a register map. Outputs go by this, in place of `channels()`. */
     channelTable?: ChannelTable
 
@@ -122,6 +126,15 @@ export abstract class Device<B extends Bus = Bus> {
 
     /** For a `ListedDevice`, and whatever stands in for one. */
     exchangeList?(inMs: number): Buffer | undefined
+
+    /** Every exchange that its polls make while all is well, those with a period first. */
+    usualExchanges?(): Buffer | undefined
+
+    /** For one of those that not every poll has to make: how often. Otherwise zero. */
+    exchangePeriodMs?(exchange: number): number
+
+    /** Whether a reading that is not published still counts, as for a filter. */
+    usesEveryReading?(): boolean
 
     /** Something else has written to the device, so nothing read from it before still holds. */
     forget?(): void

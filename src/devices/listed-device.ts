@@ -1,3 +1,4 @@
+import { HAS_LISTS, HAS_PREFETCH } from "../build-flags"
 import { Fault } from "../faults"
 import { ListBus } from "../protocols/bus"
 import { Device, Reading } from "./device"
@@ -16,6 +17,10 @@ export type Verdict = Buffer | Fault | undefined
 export abstract class ListedDevice<B extends ListBus<A>, A> extends Device<B> {
     /** The exchanges of a poll that starts in `inMs`, four bytes each. As `hex`, a list stays in flash. */
     abstract override exchangeList(inMs: number): Buffer
+
+    override usualExchanges(): Buffer | undefined {
+        return this.exchangeList(0)
+    }
 
     /** Adds an answer to `reading`, or judges a fault. `count` is the poll's exchanges so far. */
     abstract take(
@@ -37,17 +42,27 @@ export async function runList<A>(
     following?: Device,
 ): Promise<Reading | Fault> {
     const { bus, address } = device
-    let list = device.exchangeList(0)
+    let list: Buffer
+    if (HAS_LISTS) {
+        const replay = bus.line.replay
+        list = replay?.made ?? device.exchangeList(0)
+        if (replay) replay.made = undefined
+    } else list = device.exchangeList(0)
     for (let at = 0, count = 1; at < list.length; count++) {
         const exchange = list.getAt(at, "i32")
         at += EXCHANGE_BYTES
         // Past the end of a buffer, this is undefined.
         let next: number | undefined = list.getAt(at, "i32")
         let nextAddress: number | undefined = next && address
-        // A command that has come meanwhile should not wait for another poll's read.
-        if (!next && following?.exchangeList && !bus.line.urgent) {
-            next = following.exchangeList(LOOK_AHEAD_MS)?.getAt(0, "i32")
-            nextAddress = next && following.address
+        if (HAS_PREFETCH) {
+            // A command that has come meanwhile should not wait for another poll's read.
+            if (!next && following?.exchangeList && !bus.line.urgent) {
+                next = following.exchangeList(LOOK_AHEAD_MS)?.getAt(0, "i32")
+                nextAddress = next && following.address
+            }
+        }
+        if (HAS_LISTS) {
+            if (bus.line.replay) bus.line.replay.asked = exchange
         }
         const answer = await bus.perform(address, exchange, nextAddress, next)
         const verdict = await device.take(answer, reading, exchange, count)

@@ -13,6 +13,8 @@ const TWO_STARTS = 4
 
 /** A module that lost power needs START again, and nothing on the line says that it did. */
 const RESTART_EVERY_MS = 500
+/** The next poll starts within this time of being asked for its list. */
+const TWO_READS_MS = 12
 
 /** The manual's range is 0 to 1024, one more than ten bits hold. */
 const MAX_CODE = 1024
@@ -29,11 +31,22 @@ export abstract class M5sModule extends ListedDevice<M5sBus, number> {
         this.restartAt = 0
     }
 
-    exchangeList(): Buffer {
+    exchangeList(inMs: number): Buffer {
         // Fast read needs no restarts: without power, the module falls out of it.
         const restartAt = this.restartAt
-        const isRunning = restartAt === Infinity ? this.bus.isFast : ds.millis() < restartAt
+        const startsAt = ds.millis() + (inMs && TWO_READS_MS)
+        const isRunning = restartAt === Infinity ? this.bus.isFast : startsAt < restartAt
+        // A read that was prefetched for a poll that begins with START would be lost.
+        if (!isRunning) this.restartAt = 0
         return isRunning ? READ : (this.startList ?? START_AND_READ)
+    }
+
+    override usualExchanges(): Buffer | undefined {
+        return this.startList ? READ : this.bus.isFast ? undefined : START_AND_READ
+    }
+
+    override exchangePeriodMs(exchange: number): number {
+        return exchange === START ? RESTART_EVERY_MS : 0
     }
 
     take(code: number | Fault, reading: Reading, exchange: number, count: number): Verdict {

@@ -116,6 +116,14 @@ export class S3100 extends ListedDevice<ModbusBus, Buffer> {
         return SETTINGS_AND_READINGS
     }
 
+    override usualExchanges(): Buffer {
+        return SETTINGS_AND_READINGS
+    }
+
+    override exchangePeriodMs(exchange: number): number {
+        return exchange >> 24 === CHANNELS ? 0 : SETTINGS_LIFE_MS
+    }
+
     take(answer: Buffer | Fault, reading: Reading, exchange: number): Verdict {
         const state = this.state
         const registers = exchange >> 24

@@ -52,6 +52,11 @@ export class BusHealth {
         rows.setAt(row + READ_AT, "u32", before ? now : 1)
     }
 
+    /** After `polled`, for polls that were reported in a batch, and so not at their own times. */
+    setCycle(index: number, ms: number): void {
+        this.rows.setAt((index + 1) * ROW_BYTES + CYCLE_MS, "u32", ms)
+    }
+
     /** Every device is about to be polled out of turn. Its next poll may then come early too. */
     skipNextCycle(): void {
         for (let at = READ_AT; at < this.rows.length; at += ROW_BYTES) this.rows.setAt(at, "u32", 0)

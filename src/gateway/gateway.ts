@@ -25,6 +25,12 @@ export class Gateway {
         throw new Error(`${device.name}: add its bus first`)
     }
 
+    scheduleOf(bus: Bus): Schedule {
+        const schedule = this.schedules.find(one => one.roster.bus === bus)
+        if (!schedule) throw new Error("add the bus first")
+        return schedule
+    }
+
     addOutput(output: Output): void {
         this.outputs.push(output)
     }

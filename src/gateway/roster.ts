@@ -1,4 +1,6 @@
 import * as ds from "@devicescript/core"
+import { takeTurn } from "../backends/turns"
+import { HAS_LISTS } from "../build-flags"
 import { Device, Reading } from "../devices/device"
 import { Fault, UNCONFIRMED } from "../faults"
 import { Bus } from "../protocols/bus"
@@ -13,6 +15,10 @@ const DOUBLINGS = 4
 const LONGEST_PROBE_GAP_MS = 30000
 /** Every eighth probe on Modbus is followed by the device's interval, up to this. */
 const LONGEST_REST_MS = 300000
+
+// A reading with so many takes a turn for all the outputs, and with so many for each.
+const SOME_CHANNELS = 8
+const MANY_CHANNELS = 16
 
 // A device's row: two times in 32 bits, and its state in 16.
 export const DUE_AT = 0
@@ -53,6 +59,23 @@ export class Roster {
 
     isOnline(index: number): boolean {
         return (this.rows.getAt(index * ROW_BYTES + STATE, "u16") & ANNOUNCED) !== 0
+    }
+
+    /** Online, and with no failed poll since its last good one. */
+    isSettled(index: number): boolean {
+        return this.rows.getAt(index * ROW_BYTES + STATE, "u16") === ANNOUNCED
+    }
+
+    /** After `polls` good ones that the line has made, and nobody looks at. */
+    async passed(index: number, polls: number): Promise<void> {
+        if (this.health) await this.health.polled(index, {})
+        const rows = this.rows
+        const row = index * ROW_BYTES
+        const intervalMs = rows.getAt(row + INTERVAL_MS, "u32")
+        const dueAt = rows.getAt(row + DUE_AT, "u32") + polls * intervalMs
+        const now = ds.millis()
+        // The line's clock may be the faster one.
+        rows.setAt(row + DUE_AT, "u32", dueAt < now ? now : Math.min(dueAt, now + intervalMs))
     }
 
     pollSoon(index: number): void {
@@ -102,9 +125,17 @@ export class Roster {
         const isNews = device.takeChannelChange() || !(state & ANNOUNCED)
         this.rows.setAt(at, "u16", (state & NEEDS_REST) | ANNOUNCED)
         if (!isNews && device.isRepeat) return
+        let channels = 0
+        if (HAS_LISTS) {
+            channels = Object.keys(reading).length
+            if (channels >= SOME_CHANNELS && channels < MANY_CHANNELS) await takeTurn(this.bus.line)
+        }
         for (const output of this.outputs) {
             if (isNews) await describe(output, device)
             const take = output.reading
+            if (HAS_LISTS) {
+                if (take && channels >= MANY_CHANNELS) await takeTurn(this.bus.line)
+            }
             if (take) await take(device, reading)
             // Last, so that nobody sees `online` beside an old value.
             if (isNews && output.availability) await output.availability(device, true)

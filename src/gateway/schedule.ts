@@ -1,4 +1,6 @@
 import * as ds from "@devicescript/core"
+import { makeUrgent } from "../backends/turns"
+import { HAS_LISTS } from "../build-flags"
 import { Command, Reading } from "../devices/device"
 import { Fault, NO_COMMANDS } from "../faults"
 import { describeError, startLoop } from "../fibers"
@@ -22,36 +24,55 @@ interface QueuedCommand extends PendingCommand {
     isDeferred?: boolean
 }
 
+export interface HandOver {
+    /** Told which device is next, and when. Returns whether it has used the time instead. */
+    take(index: number, dueAt: number): Promise<boolean>
+    /** Something else needs the bus. */
+    interrupt(): void
+    /** Whether the line runs lists at all. */
+    isUsable(): boolean
+}
+
 /**
  * Decides what one bus does next. Each bus has its own fiber, so its waits hold up no other.
  * Devices go by their index in the roster.
  */
 export class Schedule {
-    private readonly commands: QueuedCommand[] = []
+    readonly commands: QueuedCommand[] = []
     private commandsInARow = 0
-    private sleeper?: ds.Fiber
+    sleeper?: ds.Fiber
     private isTested = false
 
     /** The devices that wait for the running conversion, the quickest first. */
-    private readonly converting: number[] = []
-    private startedAt = 0
+    readonly converting: number[] = []
+    /** Each device's `conversionMs`, if it has one. Asking 32 devices takes the VM 7 ms. */
+    waits: number[] = []
+    startedAt = 0
     /** One start sets every device off, and none may get another while it converts. */
     private longestConversionMs = 0
+
+    /** For a line that makes polls by itself. */
+    handOver?: HandOver
 
     constructor(readonly roster: Roster) {}
 
     start(): void {
-        for (const device of this.roster.devices) {
-            this.longestConversionMs = Math.max(this.longestConversionMs, device.conversionMs())
+        const { bus, devices } = this.roster
+        // From the end, so that the array is allocated once.
+        for (let index = devices.length - 1; index >= 0; index--) {
+            const wait = devices[index].conversionMs()
+            if (!(wait > 0)) continue
+            this.waits[index] = wait
+            this.longestConversionMs = Math.max(this.longestConversionMs, wait)
+            bus.isScheduled = true
         }
-        if (this.longestConversionMs) this.roster.bus.isScheduled = true
         startLoop(this.step)
     }
 
     command(index: number, command: Command, fiber?: ds.Fiber): void {
         enqueue(this.commands, index, command, fiber)
         // What the line is doing now is in the command's way.
-        this.roster.bus.line.urgent = true
+        makeUrgent(this.roster.bus.line)
         this.wake()
     }
 
@@ -63,6 +84,7 @@ export class Schedule {
     }
 
     wake(): void {
+        if (HAS_LISTS) this.handOver?.interrupt()
         if (this.sleeper?.suspended) this.sleeper.resume(true)
     }
 
@@ -95,10 +117,14 @@ export class Schedule {
 
     private async pollOrSleep(maySleep: boolean): Promise<void> {
         const { devices, rows } = this.roster
+        const waits = this.waits
         const now = ds.millis()
         let next = this.converting[0] ?? NONE
-        let nextAt = next === NONE ? Infinity : this.startedAt + devices[next].conversionMs()
+        let nextAt = next === NONE ? Infinity : this.startedAt + waits[next]
         if (nextAt <= now) {
+            if (HAS_LISTS) {
+                if (await this.handOver?.take(next, nextAt)) return
+            }
             this.converting.insert(0, -1)
         } else {
             const startAllowedAt =
@@ -107,18 +133,21 @@ export class Schedule {
             for (let index = 0; index < count; index++) {
                 let at = rows.getAt(index * ROW_BYTES + DUE_AT, "u32")
                 if (at >= nextAt) continue
-                if (at < startAllowedAt && devices[index].conversionMs() > 0) at = startAllowedAt
+                if (at < startAllowedAt && waits[index] > 0) at = startAllowedAt
                 if (at >= nextAt) continue
                 next = index
                 nextAt = at
+            }
+            if (HAS_LISTS) {
+                if (await this.handOver?.take(next, nextAt)) return
             }
             if (nextAt > now) {
                 if (!maySleep) return
                 this.sleeper = ds.Fiber.self()
                 const isWoken = await ds.suspend(nextAt - now)
                 this.sleeper = undefined
-                if (isWoken || next === NONE || devices[next].conversionMs() > 0) return
-            } else if (devices[next].conversionMs() > 0) return await this.startConversion()
+                if (isWoken || next === NONE || waits[next] > 0) return
+            } else if (waits[next] > 0) return await this.startConversion()
         }
         await this.pollRun(next)
     }
@@ -130,15 +159,17 @@ export class Schedule {
     private async pollRun(index: number): Promise<void> {
         const { roster, commands, converting } = this
         const { devices, rows } = roster
-        const repeats =
+        let repeats =
             devices.length === 1 &&
             !this.longestConversionMs &&
             rows.getAt(INTERVAL_MS, "u32") <= BACK_TO_BACK_MS
+        if (HAS_LISTS) {
+            if (this.handOver?.isUsable()) repeats = false
+        }
         for (let run = 1; ; run++) {
             const next = repeats ? index : (converting[0] ?? NONE)
             const isReady =
-                repeats ||
-                (next !== NONE && this.startedAt + devices[next].conversionMs() <= ds.millis())
+                repeats || (next !== NONE && this.startedAt + this.waits[next] <= ds.millis())
             let result: Reading | Fault
             try {
                 result = await devices[index].poll(
@@ -157,16 +188,16 @@ export class Schedule {
 
     /** One start serves every device that falls due before there could be another. */
     private async startConversion(): Promise<void> {
-        const { bus, devices, rows, health } = this.roster
+        const { bus, rows, health } = this.roster
         const now = ds.millis()
         const fault = bus.startConversion ? await bus.startConversion() : undefined
         this.startedAt = ds.millis()
         if (health) await health.note(WHOLE_BUS, fault)
-        const converting = this.converting
-        for (let index = 0; index < devices.length; index++) {
-            const wait = devices[index].conversionMs()
+        const { converting, waits } = this
+        for (let index = 0; index < waits.length; index++) {
+            const wait = waits[index]
             const dueAt = rows.getAt(index * ROW_BYTES + DUE_AT, "u32")
-            if (wait === 0 || dueAt >= now + this.longestConversionMs) continue
+            if (wait === undefined || dueAt >= now + this.longestConversionMs) continue
             // Those that are late fall into step, and from then on keep sharing a start.
             if (dueAt < now) rows.setAt(index * ROW_BYTES + DUE_AT, "u32", now)
             if (fault) {
@@ -174,7 +205,7 @@ export class Schedule {
                 continue
             }
             let place = converting.length
-            for (; place > 0 && devices[converting[place - 1]].conversionMs() > wait; place--)
+            for (; place > 0 && waits[converting[place - 1]] > wait; place--)
                 converting[place] = converting[place - 1]
             converting[place] = index
         }
@@ -187,7 +218,7 @@ export class Schedule {
         if (job) return await job(roster)
         const device = roster.devices[index]
         let readBack: Reading | Fault
-        roster.bus.line.urgent = true
+        makeUrgent(roster.bus.line)
         try {
             readBack = device.write ? await device.write(command) : NO_COMMANDS
         } catch (error) {

@@ -1,5 +1,7 @@
 // Any Modbus device, by the register map that the host has planned for it.
 import * as ds from "@devicescript/core"
+import { takeTurn } from "../backends/turns"
+import { HAS_LISTS } from "../build-flags"
 import { Channel, Command, Device, DeviceOptions, Reading, Value } from "../devices/device"
 import { EXCHANGE_BYTES, ListedDevice, runList, Verdict } from "../devices/listed-device"
 import { Fault, withLikelyCause } from "../faults"
@@ -92,10 +94,27 @@ export class MappedDevice extends ListedDevice<ModbusBus, Buffer> {
         return list.slice(0, length)
     }
 
+    override usualExchanges(): Buffer {
+        const reads = this.map.reads
+        let rareAt = 0
+        while (rareAt < reads.length && !this.exchangePeriodMs(reads.getAt(rareAt, "i32")))
+            rareAt += EXCHANGE_BYTES
+        return reads.slice(rareAt).concat(reads.slice(0, rareAt))
+    }
+
+    override exchangePeriodMs(exchange: number): number {
+        return this.map.table.getAt(this.blockOf(exchange) * BLOCK_BYTES + BLOCK_INTERVAL_MS, "u32")
+    }
+
+    private blockOf(exchange: number): number {
+        let block = 0
+        while (this.map.reads.getAt(block * EXCHANGE_BYTES, "i32") !== exchange) block++
+        return block
+    }
+
     async take(answer: Buffer | Fault, _: Reading | undefined, exchange: number): Promise<Verdict> {
         const { map, states } = this
-        let block = 0
-        while (map.reads.getAt(block * EXCHANGE_BYTES, "i32") !== exchange) block++
+        const block = this.blockOf(exchange)
         const at = block * STATE_BYTES
         const intervalMs = map.table.getAt(block * BLOCK_BYTES + BLOCK_INTERVAL_MS, "u32")
         const wasRefused = states[at + STATUS] === REFUSED
@@ -154,11 +173,11 @@ export class MappedDevice extends ListedDevice<ModbusBus, Buffer> {
 
     /** After a failed poll, a command's reading would have no other values. The command stands either way. */
     private async readForgotten(): Promise<void> {
-        const { reads } = this.map
-        for (let block = 0; block * EXCHANGE_BYTES < reads.length; block++) {
+        for (let block = 0; block * STATE_BYTES < this.states.length; block++) {
             if (this.states[block * STATE_BYTES + STATUS] !== NOT_READ) continue
-            const exchange = reads.getAt(block * EXCHANGE_BYTES, "i32")
+            const exchange = this.map.reads.getAt(block * EXCHANGE_BYTES, "i32")
             const answer = await this.bus.perform(this.address, exchange)
+            // Taking a failure would forget the blocks that the command has read.
             if (typeof answer === "string" && !isException(answer)) return
             await this.take(answer, undefined, exchange)
         }
@@ -184,7 +203,9 @@ export class MappedDevice extends ListedDevice<ModbusBus, Buffer> {
             const row = map.rowAt(index)
             const isRead = states[map.table[row + BLOCK] * STATE_BYTES + STATUS] === READ
             reading[keys[index]] = isRead ? (readValue(map.table, row, data) as Value) : null
-            if (!((index + 1) & (ROWS_PER_YIELD - 1))) await ds.sleep(0)
+            if ((index + 1) & (ROWS_PER_YIELD - 1)) continue
+            await ds.sleep(0)
+            if (HAS_LISTS) await takeTurn(this.bus.line)
         }
         return reading
     }

@@ -1,3 +1,4 @@
+import { Step } from "../backends/exchange-list"
 import { Answer, Line } from "../backends/lines"
 import { Fault } from "../faults"
 import { Tally } from "./tally"
@@ -37,4 +38,14 @@ export interface ListBus<A> extends Bus {
         nextAddress?: number,
         next?: number,
     ): Promise<A | Fault>
+}
+
+/** A bus whose line may make the first try of each exchange by itself. */
+export interface StepBus extends Bus {
+    /** What that try sends. */
+    stepOf(address: number, exchange: number): Step
+    /** False during a recovery, when what is sent next depends on the last answer. */
+    isSteady(address: number): boolean
+    /** Checks and counts a try whose answer no poll takes, and returns whether it was good. */
+    passOver(address: number, exchange: number, answer: Answer): boolean
 }

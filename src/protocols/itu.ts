@@ -1,9 +1,10 @@
 // MicroNode's ITU bus: up to 32 modules on one wire, each clocking out its own answer.
 import * as ds from "@devicescript/core"
+import { Step } from "../backends/exchange-list"
 import { Answer, PulseLine, PulseTiming, PulseWidths } from "../backends/lines"
 import { BAD_REQUEST, Fault, NO_ANSWER, READ_ONLY, UNCONFIRMED } from "../faults"
 import { sleepUntil } from "../time"
-import { ListBus } from "./bus"
+import { ListBus, StepBus } from "./bus"
 import { ANSWER_LENGTH, ituData, ituRequest, LAYOUT_AT, unframe } from "./itu-frames"
 import { Tally } from "./tally"
 
@@ -39,7 +40,7 @@ const TIMING: PulseTiming = {
 const WIDTHS: PulseWidths = { shortest: 12, longestOne: 44, longest: 92, timeout: 11000 }
 
 /** In a list, an exchange is one read, and its number is the type that has to answer. */
-export class ItuBus implements ListBus<number> {
+export class ItuBus implements ListBus<number>, StepBus {
     readonly resetUs = START_US
     readonly tally = new Tally()
     /** The module last read, if it left a request unanswered, and when that one's time is up. */
@@ -113,6 +114,27 @@ export class ItuBus implements ListBus<number> {
             this.tries = tries
             if (typeof data === "number" || tries === TRIES) return data
         }
+    }
+
+    stepOf(address: number): Step {
+        const request = ituRequest(address, READ)
+        return { request, answerLength: ANSWER_LENGTH, restUs: AFTER_READ_US }
+    }
+
+    isSteady(): boolean {
+        return this.missed === NONE && !this.tally.toConfirm
+    }
+
+    passOver(address: number, type: number, answer: Answer): boolean {
+        if (typeof answer !== "string" && answer.length > ANSWER_LENGTH)
+            answer = unframe(answer, this.unsummed)
+        const data = typeof answer === "string" ? answer : ituData(answer, type, this.unsummed)
+        this.tally.count(data)
+        if (data === NO_ANSWER) {
+            this.missed = address
+            this.clearAt = ds.millis() + LATE_MS
+        }
+        return typeof data === "number"
     }
 
     /** The manual does not say that a write is answered: there is room for it, and no need. */

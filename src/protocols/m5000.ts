@@ -1,6 +1,8 @@
 // The M5000 temperature collector: a one-byte request and a 133-byte answer.
 import * as ds from "@devicescript/core"
 import { Answer, SerialLine } from "../backends/lines"
+import { takeTurn } from "../backends/turns"
+import { HAS_LISTS } from "../build-flags"
 import { BAD_REQUEST, malformed, NO_ANSWER, TWO_ANSWERS } from "../faults"
 import { sleepUntil } from "../time"
 import { ListBus } from "./bus"
@@ -105,6 +107,7 @@ export class M5000Bus implements ListBus<Buffer> {
         const frame = await this.read(address)
         // Checking, decoding and publishing 32 probes are each long work. Other buses get a turn.
         await ds.sleep(1)
+        if (HAS_LISTS) await takeTurn(this.line)
         return frame
     }
 

@@ -1,8 +1,9 @@
 // ZDAUTO's M5S one-wire protocol. It is not Dallas 1-Wire, and a line carries one module.
 import * as ds from "@devicescript/core"
+import { Step } from "../backends/exchange-list"
 import { Answer, PulseLine, PulseTiming, ReadSlots } from "../backends/lines"
 import { BAD_CHECK, BAD_REQUEST, Fault, NO_PRESENCE, READ_ONLY } from "../faults"
-import { ListBus } from "./bus"
+import { ListBus, StepBus } from "./bus"
 import { crc8, Crc8Check, Crc8Form } from "./crc8"
 import { Tally } from "./tally"
 
@@ -43,7 +44,7 @@ const TIMING: PulseTiming = {
 const READ_SLOTS: ReadSlots = { low: 13, sampleAt: 37, slot: 148 }
 
 /** In a list, an exchange is the byte that starts it: a command, or the read of the value. */
-export class M5sBus implements ListBus<number> {
+export class M5sBus implements ListBus<number>, StepBus {
     readonly resetUs = RESET_US
     readonly tally = new Tally()
     /** Whether the last command put the module into fast read. */
@@ -75,6 +76,28 @@ export class M5sBus implements ListBus<number> {
         if (code === START && fault === BAD_CHECK) await this.command(LEAVE_FAST_READ)
         if (code === START && !fault) await ds.sleep(FIRST_CONVERSION_MS)
         return fault ?? code
+    }
+
+    stepOf(address: number, code: number): Step {
+        const resetUs = RESET_US
+        if (code & READ)
+            return { request: this.isFast ? READ_FAST : READ_VALUE, answerLength: 3, resetUs }
+        const restUs = code === START ? 1000 * FIRST_CONVERSION_MS : 0
+        return { request: Buffer.from([code]), answerLength: 1, resetUs, restUs }
+    }
+
+    isSteady(): boolean {
+        return !this.tally.toConfirm
+    }
+
+    passOver(address: number, code: number, answer: Answer): boolean {
+        let outcome: number | Fault
+        if (typeof answer === "string") outcome = answer
+        else if (code & READ) outcome = this.checkedValue(answer, VALUE_REGISTER)
+        else outcome = answer[0] === code ? code : BAD_CHECK
+        if (outcome === NO_PRESENCE) this.crc.noteSilence()
+        this.tally.count(outcome)
+        return typeof outcome === "number"
     }
 
     /** A value that comes twice, or else the middle one of three. */
@@ -154,9 +177,11 @@ export class M5sBus implements ListBus<number> {
     private checkedValue(answer: Buffer, register: number): number | Fault {
         // No value starts with the idle line's ones, and one such answer in 256 passes the check.
         if (answer[0] === 0xff && register === VALUE_REGISTER) return BAD_CHECK
-        const covered = Buffer.from(answer)
-        covered[2] = register
-        return this.crc.verify(covered, 3, answer[2]) ?? (answer[0] << 8) | answer[1]
+        const check = answer[2]
+        answer[2] = register
+        const fault = this.crc.verify(answer, 3, check)
+        answer[2] = check
+        return fault ?? (answer[0] << 8) | answer[1]
     }
 
     async sendUntilEchoed(

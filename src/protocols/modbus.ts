@@ -1,8 +1,10 @@
 // Modbus RTU, as a master. The line keeps the silence between frames.
 import * as ds from "@devicescript/core"
+import { Step } from "../backends/exchange-list"
 import { Answer, SerialLine } from "../backends/lines"
+import { HAS_PREFETCH } from "../build-flags"
 import { BAD_REQUEST, Fault, NO_ANSWER, READ_ONLY, UNCONFIRMED } from "../faults"
-import { ListBus } from "./bus"
+import { ListBus, StepBus } from "./bus"
 import { answerLength, copyEnd, DATA_AT, EXCEPTION_FLAG, exceptionFault } from "./modbus-frames"
 import {
     findModbusAnswer,
@@ -40,7 +42,8 @@ const S3100_BROADCAST = 255
 /** The specification gives devices up to 200 ms to carry out a broadcast. */
 const TURNAROUND_MS = 210
 
-/** The answer to the longer marker, at the most: two registers. */
+// The answers to the two markers, at the most: one register, and two.
+const SHORT_MARKER = 7
 const LONGEST_MARKER = 9
 /** A commissioning answer has to fit a small hole in the heap, in hex. */
 const LONGEST_CARRIED = 69
@@ -52,7 +55,7 @@ const MOST_WRITTEN_BYTES = 48
  * In a list, an exchange is a read, in four bytes: the function, the first address with its high
  * byte first, and the count. Its answer is the whole frame.
  */
-export class ModbusBus implements ListBus<Buffer> {
+export class ModbusBus implements ListBus<Buffer>, StepBus {
     readonly tally = new Tally()
     /** By address. Grows as needed. */
     private states = Buffer.alloc(1)
@@ -72,7 +75,7 @@ export class ModbusBus implements ListBus<Buffer> {
     ): Promise<Answer> {
         const request = this.requestFor(address, exchange)
         // A prefetch that is dropped is a request too many, and another device may need its rest.
-        const isSameDevice = next && nextAddress === address
+        const isSameDevice = HAS_PREFETCH ? next && nextAddress === address : false
         return await this.transact(
             request,
             isSameDevice ? this.requestFor(address, next) : undefined,
@@ -86,6 +89,28 @@ export class ModbusBus implements ListBus<Buffer> {
             this.listedExchange = exchange
         }
         return this.listed as Buffer
+    }
+
+    stepOf(address: number, exchange: number): Step {
+        const request = this.requestFor(address, exchange)
+        return { request, answerLength: answerLength(request) }
+    }
+
+    isSteady(address: number): boolean {
+        return !(this.states[address] & (MISSES | PACED))
+    }
+
+    passOver(address: number, exchange: number, heard: Answer): boolean {
+        const request = this.requestFor(address, exchange)
+        const length = answerLength(request)
+        const answer = typeof heard === "string" ? heard : findModbusAnswer(heard, request, length)
+        this.tally.count(answer)
+        if (typeof answer !== "string") return true
+        // As after any miss, the answer may still come.
+        if (!(this.states[address] & MISSES))
+            this.states[address] |=
+                length > READ_OVERHEAD + (request[1] < READ_HOLDING_REGISTERS ? 1 : 2) ? 1 : 2
+        return false
     }
 
     /** Reads up to 100 holding registers. */
@@ -298,8 +323,10 @@ export class ModbusBus implements ListBus<Buffer> {
         const isRead = request[1] < WRITE_COIL
         const length = answerLength(request)
         const nextLength = next === request ? length : next && answerLength(next)
-        // If such a read were dropped, its late answer could pass for a marker's.
-        if ((nextLength as number) <= LONGEST_MARKER) next = undefined
+        // If such a read were dropped, its late answer could pass for a marker's. The longer marker
+        // follows an answer to the shorter, which proves nothing only if this read is as short.
+        if ((nextLength as number) <= (length > SHORT_MARKER ? SHORT_MARKER : LONGEST_MARKER))
+            next = undefined
         // Of 17 to 24 coils, the answer is just as long as the echo, and so it is of most writes.
         const isLikeEcho = !isRead || length === request.length
         const echoLength = isLikeEcho && this.hasEchoed ? request.length : 0
@@ -315,7 +342,8 @@ export class ModbusBus implements ListBus<Buffer> {
             const mayHaveEcho = isRead ? isLikeEcho || answer.length !== length : echoLength
             const from = mayHaveEcho ? copyEnd(answer, request, request.length) : 0
             if (isRead) this.hasEchoed = from > 0
-            hasCome = answer.length === length && !from
+            // A prefetched read is dropped if this one fails, and its answer may be outstanding.
+            hasCome = answer.length === length && !from && (!next || next === request)
             answer = findModbusAnswer(answer, request, length, from)
         }
         this.tally.count(answer)

@@ -17,6 +17,10 @@ export function watchTally(tally?: Tally, onCount?: (outcome: unknown) => Promis
     listener = onCount as unknown as typeof listener
 }
 
+export function isWatched(tally: Tally): boolean {
+    return tally === watched
+}
+
 /** Running totals for one bus. Each wraps to zero after 31 bits. */
 export class Tally {
     /** Every try on the wire, retries included. */

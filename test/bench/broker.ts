@@ -1,5 +1,9 @@
 import { generate, type Packet, parser } from "mqtt-packet"
 
+export function publication(topic: string, payload: string): Buffer {
+    return generate({ cmd: "publish", topic, payload, qos: 0, dup: false, retain: false })
+}
+
 /** As much of a broker as one client needs. It answers at once, so emulated time need not wait. */
 export class InstantBroker {
     private readonly parser = parser()
@@ -16,10 +20,6 @@ export class InstantBroker {
 
     receive(bytes: Buffer): void {
         this.parser.parse(bytes)
-    }
-
-    publish(topic: string, payload: string): void {
-        this.send({ cmd: "publish", topic, payload, qos: 0, dup: false, retain: false })
     }
 
     private serve(packet: Packet): void {

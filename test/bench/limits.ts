@@ -11,6 +11,14 @@ export function modbusReadUs(baud: number, registers: number): number {
     return (8 + 5 + 2 * registers) * characterUs + 2 * silenceUs
 }
 
+/** An S3100's readings mean nothing without its units, which are trusted for this long. */
+const S3100_SETTINGS_LIFE_US = 400_000
+
+/** Its eight readings, and their share of the reads of its nine settings. */
+export function s3100PollUs(baud: number): number {
+    return modbusReadUs(baud, 8) / (1 - modbusReadUs(baud, 9) / S3100_SETTINGS_LIFE_US)
+}
+
 /** The gateway times `pause` and `conversion` without knowing the module, so these are the slowest's. */
 export const ITU = { start: 250, slot: 100, turnaround: 150, pause: 5000, conversion: 1_000_000 }
 
@@ -21,24 +29,10 @@ export function md9901CycleUs(modules: number): number {
     return ITU.start + ITU.conversion + 2 * modules * readUs
 }
 
-export const M5S = {
-    reset: 480,
-    presenceDelay: 25,
-    presence: 10,
-    afterPresence: 70,
-    writeZero: 100,
-    writeOne: 70,
-    shortestRead: 55,
-    /** The shortest clock pulse, and the longest that a module may take to react and hold a 0. */
-    readOfAnyModule: 10 + 20 + 90,
-    zeroHold: 40,
-    betweenSlots: 20,
-}
+/** The quickest module that the manual allows. */
+export const M5S = { presenceDelay: 25, presence: 10, zeroHold: 40 }
 
-/** A reset, the request 7F, and 24 read slots of `readUs`. */
-export function m5sReadUs(readUs: number): number {
-    const resetUs = M5S.reset + M5S.presenceDelay + M5S.presence + M5S.afterPresence
-    return resetUs + 7 * M5S.writeOne + M5S.writeZero + 24 * readUs + 32 * M5S.betweenSlots
-}
+/** A module has 200 new values a second. Reading it more often gives nothing. */
+export const M5S_VALUE_US = 5000
 
 export const M5000_SPACING_US = 1e6

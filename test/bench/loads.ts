@@ -1,34 +1,36 @@
 // The buses that the benchmark loads a gateway with, as a site file has them.
 import { parseSite } from "../../host/plan/load.js"
-import type { Site } from "../../host/site/site.js"
+import { planReads, type Read } from "../../host/plan/reads.js"
+import type { Site, SiteDevice } from "../../host/site/site.js"
 
 export const BACKENDS = ["spi", "frontend"] as const
 export type Backend = (typeof BACKENDS)[number]
 
 export const MODBUS_BAUD = 19200
+export const METER_BAUD = 9600
 export const ITU_MODULES = 32
 export const RELAYS = "relays"
 
 const BACK_TO_BACK = "0ms"
-/** For the S3100 and the M5S. Every reading of the others is published. */
-const publishEvery = "100ms"
+/** For the S3100 and the M5S. The others give fewer readings, and each is published. */
+const THINNED = { publishEvery: "100ms" }
 
-function s3100(interval: string): object {
+function s3100(interval: string, keys: object = THINNED): object {
     const channels = Array.from({ length: 8 }, (_, i) => [`ch${i + 1}`, { unit: "0-10V" }])
     const tanks = {
         model: "S3100",
         address: 18,
         interval,
-        publishEvery,
+        ...keys,
         simulate: Object.fromEntries(channels),
     }
     return { protocol: "modbus", baud: MODBUS_BAUD, devices: { tanks } }
 }
 
-function m5s(interval: string): object {
+function m5s(interval: string, keys: object = THINNED): object {
     return {
         protocol: "m5s",
-        devices: { sump: { model: "M5S-AIV03010C4", interval, publishEvery } },
+        devices: { sump: { model: "M5S-AIV03010C4", interval, ...keys } },
     }
 }
 
@@ -42,8 +44,16 @@ function itu(sensors: number, others: object = {}): object {
 
 export const LOADS = {
     s3100: s3100(BACK_TO_BACK),
+    s3100Unthinned: s3100(BACK_TO_BACK, {}),
     pacedS3100: s3100("40ms"),
+    sdm630: {
+        protocol: "modbus",
+        baud: METER_BAUD,
+        devices: { mains: { model: "SDM630", address: 1, interval: BACK_TO_BACK } },
+    },
     m5s: m5s(BACK_TO_BACK),
+    m5sFastRead: m5s(BACK_TO_BACK, { ...THINNED, mode: "fast-read" }),
+    m5sUnthinned: m5s(BACK_TO_BACK, {}),
     pacedM5s: m5s("50ms"),
     md9901: itu(ITU_MODULES),
     // The bus has no 33rd address, so the relay module takes a sensor's place.
@@ -61,6 +71,13 @@ export type Load = keyof typeof LOADS
 /** Each load is a bus of that name. */
 export function siteOf(backend: Backend, loads: Load[]): Site {
     const buses = Object.fromEntries(loads.map(load => [load, LOADS[load]]))
-    const gateway = { id: "bench", board: "pico", backend }
-    return parseSite("the benchmark's site", JSON.stringify({ gateway, buses }))
+    const gateway = { id: "bench", board: "pico_w", backend }
+    const mqtt = { url: "mqtt://bench" }
+    return parseSite("the benchmark's site", JSON.stringify({ gateway, mqtt, buses }))
+}
+
+/** What a poll asks of a device with a map. */
+export function readsOf(site: Site, device: SiteDevice): Read[] {
+    const bus = site.buses.find(({ devices }) => devices.includes(device))!
+    return device.map ? planReads(site, bus, device) : []
 }

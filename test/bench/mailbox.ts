@@ -15,7 +15,7 @@ function asBuffer(ram: Uint8Array): Buffer {
 /** The host's end of probe.vm.ts. */
 export class Mailbox {
     private readonly box: Buffer
-    private readonly incoming: Buffer[] = []
+    private incoming = Buffer.alloc(0)
     private readonly polls = Buffer.alloc(layout.INBOX_AT - layout.POLLS_AT)
     private writes = 0
 
@@ -35,9 +35,7 @@ export class Mailbox {
 
     /** Has the program's socket receive `bytes`. */
     send(bytes: Buffer): void {
-        const room = layout.OUTBOX_AT - layout.INBOX_AT
-        for (let at = 0; at < bytes.length; at += room)
-            this.incoming.push(bytes.subarray(at, at + room))
+        this.incoming = Buffer.concat([this.incoming, bytes])
     }
 
     /** Has to run between any two of the program's writes, and throws if it did not. */
@@ -50,7 +48,10 @@ export class Mailbox {
         }
         if (this.incoming.length === 0 || box[layout.INBOX_LENGTH_AT] || this.vm.isRunningFibers)
             return
-        box[layout.INBOX_LENGTH_AT] = this.incoming.splice(0, 1)[0].copy(box, layout.INBOX_AT)
+        // As with TCP, what has come meanwhile is read together.
+        const length = this.incoming.copy(box.subarray(layout.INBOX_AT, layout.OUTBOX_AT))
+        box[layout.INBOX_LENGTH_AT] = length
+        this.incoming = this.incoming.subarray(length)
         this.vm.resume(box[layout.RECEIVER_AT])
     }
 

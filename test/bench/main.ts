@@ -8,11 +8,15 @@ import { measure, type Run } from "./measure.js"
 import type { Emulation } from "./rig.js"
 import { type Outcome, ROWS } from "./rows.js"
 
+const FLASH = ["ideal", "misses"] as const
+type Flash = (typeof FLASH)[number]
+
 interface Options {
     runtime?: string
     bootrom?: string
     rows: string[]
     backends: Backend[]
+    flash: Flash[]
     profile?: boolean
 }
 
@@ -36,26 +40,34 @@ function report({ lines, verdict, run }: Outcome, wantsProfile: boolean): void {
     const say = (line: string): void => console.log(`  ${line}`)
     lines.forEach(say)
     say(`MQTT: ${run.packetsPerSecond.toFixed(1)} packets/s, ${run.bytesPerSecond.toFixed(0)} B/s`)
+    say(`VM load: ${(100 * run.load).toFixed(0)} %`)
+    if (run.leftOut.length > 0) say(`Left out for heap: ${run.leftOut.join(", ")}`)
     if (verdict) say(`Target ${verdict.target}: ${verdict.isMet ? "met" : "MISSED"}`)
     const shown = wantsProfile ? FULL_PROFILE : verdict?.isMet === false ? BRIEF_PROFILE : 0
     for (const { name, share } of run.profile.shares().slice(0, shown))
         say(`${(100 * share).toFixed(1).padStart(6)} %  ${name}`)
 }
 
+async function runRows(emulation: Emulation, backend: Backend, options: Options): Promise<void> {
+    // Emulation is deterministic, so rows can share a run.
+    const runs = new Map<string, Promise<Run>>()
+    const runOnce = (loads: Load[]): Promise<Run> => {
+        const run = runs.get(String(loads)) ?? measure(emulation, backend, loads)
+        runs.set(String(loads), run)
+        return run
+    }
+    for (const name of options.rows) {
+        const model = emulation.hasFlashMisses ? ", with flash cache misses" : ""
+        console.log(`${backend}: ${ROWS[name].title}${model}`)
+        report(await ROWS[name].measure(backend, runOnce), options.profile ?? false)
+    }
+}
+
 async function bench(options: Options): Promise<void> {
     const emulation = await loadEmulation(options)
-    for (const backend of options.backends) {
-        // Emulation is deterministic, so rows can share a run.
-        const runs = new Map<string, Promise<Run>>()
-        const runOnce = (loads: Load[]): Promise<Run> => {
-            const run = runs.get(String(loads)) ?? measure(emulation, backend, loads)
-            runs.set(String(loads), run)
-            return run
-        }
-        for (const name of options.rows) {
-            console.log(`${backend}: ${ROWS[name].title}`)
-            report(await ROWS[name].measure(backend, runOnce), options.profile ?? false)
-        }
+    for (const flash of options.flash) {
+        for (const backend of options.backends)
+            await runRows({ ...emulation, hasFlashMisses: flash === "misses" }, backend, options)
     }
 }
 
@@ -68,6 +80,7 @@ await new Command("npm run bench --")
     .addOption(new Option("--bootrom <file>", "the RP2040's boot ROM").env("FIELDGATE_BOOTROM"))
     .addOption(some("--rows <names...>", "what to measure", Object.keys(ROWS)))
     .addOption(some("--backends <names...>", "on which back ends", BACKENDS))
+    .addOption(some("--flash <models...>", "without and with misses of the flash cache", FLASH))
     .option("--profile", "show time by VM function for every row, not only for a missed target")
     .action(bench)
     .parseAsync()

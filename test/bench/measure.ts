@@ -17,6 +17,10 @@ export interface Run {
     bytesPerSecond: number
     /** For each relay command, from the socket to the last pulse of its request. */
     latenciesUs: number[]
+    /** The share of the time in which the core is awake. */
+    load: number
+    /** Default features that the heap has no room for. */
+    leftOut: string[]
     profile: Profile
 }
 
@@ -32,10 +36,16 @@ const COMMANDS = 60
 /** Out of step with every load, so that commands meet each phase of each. */
 const COMMAND_GAP_US = 137_300
 
-/** Rounds a second, from the times of single polls. Only whole rounds count. */
+/**
+ * Rounds a second, from the times of single polls. Only whole rounds count. It is the slope of a
+ * line through all of them, as polls that are reported in a batch would skew the two ends.
+ */
 export function roundRate(polls: number[], devices: number): number {
-    const rounds = Math.floor((polls.length - 1) / devices)
-    return (rounds * 1e6) / (polls[rounds * devices] - polls[0])
+    const times = polls.filter((_, index) => index % devices === 0)
+    const middle = (times.length - 1) / 2
+    const moment = (values: number[]): number =>
+        values.reduce((sum, value, round) => sum + value * (round - middle), 0)
+    return (1e6 * moment(times.map((_, round) => round))) / moment(times)
 }
 
 export async function measure(emulation: Emulation, backend: Backend, loads: Load[]): Promise<Run> {
@@ -51,7 +61,7 @@ export async function measure(emulation: Emulation, backend: Backend, loads: Loa
         return rig.board.nowUs > (last?.at ?? 0) + SETTLE_US
     })
 
-    const start = rig.board.nowUs
+    const { nowUs: start, busyUs } = rig.board
     const profile = rig.startProfile()
     for (const events of [...rig.polls, rig.publications]) events.length = 0
     const latenciesUs = rig.plant.devices.has(RELAYS) ? switchRelays(rig) : []
@@ -71,6 +81,8 @@ export async function measure(emulation: Emulation, backend: Backend, loads: Loa
         packetsPerSecond: publications.length / seconds,
         bytesPerSecond: publications.reduce((sum, { bytes }) => sum + bytes, 0) / seconds,
         latenciesUs,
+        load: (rig.board.busyUs - busyUs) / (rig.board.nowUs - start),
+        leftOut: site.crowdedOut,
         profile,
     }
 }
@@ -103,7 +115,7 @@ function switchRelays(rig: Rig): number[] {
         const sentAt = rig.board.nowUs
         const wanted = relays ^ 1
         const command = JSON.stringify({ relay0: wanted ? "ON" : "OFF" })
-        rig.broker.publish(`fieldgate/${rig.site.id}/${RELAYS}/set`, command)
+        rig.deliver(`${RELAYS}/set`, command)
         rig.runUntil("the relay's move", () => relays === wanted)
         rig.board.run(movedAt + COMMAND_GAP_US)
         return movedAt - sentAt

@@ -1,6 +1,7 @@
 // All that the benchmark adds to a site's program: a socket, which a plain Pico lacks, and a
 // count of good polls. Both take the VM's time, and so count against the firmware.
 import * as ds from "@devicescript/core"
+import { HAS_LISTS } from "../../src/build-flags"
 import { Gateway } from "../../src/gateway/gateway"
 import { Roster } from "../../src/gateway/roster"
 import {
@@ -54,8 +55,15 @@ function socketOpen(): number {
 function countPolls(roster: Roster, at: number): void {
     const polled = roster.polled
     roster.polled = async function countedPoll(index, result) {
-        if (typeof result !== "string") mailbox[at]++
+        if (typeof result !== "string") mailbox[at] = (mailbox[at] + 1) & 0xff
         await polled(index, result)
+    }
+    if (HAS_LISTS) {
+        const passed = roster.passed
+        roster.passed = async function countedPolls(index, polls) {
+            mailbox[at] = (mailbox[at] + polls) & 0xff
+            await passed(index, polls)
+        }
     }
 }
 

@@ -4,8 +4,11 @@ import { generateEntry } from "../../host/plan/entry.js"
 import { Rp2040Board } from "../../host/sim/emulator/board.js"
 import { VmState } from "../../host/sim/emulator/vm-state.js"
 import { Plant } from "../../host/sim/plant.js"
+import { loadBoard } from "../../host/site/boards.js"
 import type { Site } from "../../host/site/site.js"
-import { InstantBroker } from "./broker.js"
+import { InstantBroker, publication } from "./broker.js"
+import { addFlashMisses } from "./flash-cache.js"
+import { readsOf } from "./loads.js"
 import { Mailbox } from "./mailbox.js"
 import { Profile } from "./profile.js"
 import { Witness } from "./witness.js"
@@ -13,6 +16,7 @@ import { Witness } from "./witness.js"
 export interface Emulation {
     runtime: Uint8Array
     bootrom: Uint8Array
+    hasFlashMisses?: boolean
 }
 
 export interface Publication {
@@ -22,6 +26,8 @@ export interface Publication {
     bus?: number
 }
 
+/** From a write to the socket to the broker's answer, as on a quiet Wi-Fi network. */
+const ROUND_TRIP_US = 10_000
 const STEP_US = 1000
 const STACK_TRACE_US = 20_000
 const PATIENCE_US = 30e6
@@ -36,11 +42,13 @@ export function compileWithProbe(site: Site): Program {
     return compile("src/site.ts", entry + probe)
 }
 
-/** A site on an emulated Pico, with its devices and a broker. Any fault ends it. Times are in µs. */
+/**
+ * A site's program on an emulated Pico, with its devices and a broker. The runtime is the plain
+ * Pico's, as nothing emulates a Pico W's radio. Any fault ends the run. Times are in µs.
+ */
 export class Rig {
     readonly plant: Plant
     readonly board: Rp2040Board
-    readonly broker: InstantBroker
     /** For each bus, when its good polls ended. */
     readonly polls: number[][]
     readonly publications: Publication[] = []
@@ -48,6 +56,8 @@ export class Rig {
 
     private readonly witnesses = new Map<string, { witness: Witness; bus: number }>()
     private readonly complaints: string[] = []
+    private readonly broker: InstantBroker
+    private readonly answers: { at: number; bytes: Buffer }[] = []
     private vm?: VmState
     private mailbox?: Mailbox
     private sample = (): void => {}
@@ -56,35 +66,50 @@ export class Rig {
         readonly site: Site,
         readonly program: Program,
         image: Uint8Array,
-        bootrom: Uint8Array,
+        { bootrom, hasFlashMisses }: Emulation,
     ) {
         this.plant = new Plant(site)
         this.polls = site.buses.map(() => [])
         site.buses.forEach(({ devices }, bus) => {
             for (const device of devices) {
-                const witness = new Witness(device, this.plant.devices.get(device.name)!)
+                const witness = new Witness(
+                    device,
+                    this.plant.devices.get(device.name)!,
+                    readsOf(site, device).length || 1,
+                )
                 this.witnesses.set(device.name, { witness, bus })
             }
         })
         this.broker = new InstantBroker(
-            bytes => this.mailbox?.send(bytes),
+            bytes => this.answers.push({ at: this.board.nowUs + ROUND_TRIP_US, bytes }),
             (topic, payload, bytes) => this.hear(topic, payload, bytes),
         )
         const { cabling } = this.plant
         this.board = new Rp2040Board({ image, bootrom, cabling, onLog: line => this.read(line) })
+        if (hasFlashMisses) addFlashMisses(this.board.machine.chip)
         this.board.machine.onSlice = () => {
+            while (this.answers[0]?.at <= this.board.nowUs)
+                this.mailbox?.send(this.answers.shift()!.bytes)
             // A program that has failed may have lost its heap, and the mailbox with it.
             if (this.complaints.length === 0) this.mailbox?.exchange()
             this.sample()
         }
     }
 
-    static async start(site: Site, { runtime, bootrom }: Emulation): Promise<Rig> {
+    static async start(site: Site, emulation: Emulation): Promise<Rig> {
         const program = compileWithProbe(site)
-        const image = await createImage(site.board, runtime, { ...program, settings: {} })
-        const rig = new Rig(site, program, image, bootrom)
+        const image = await createImage(loadBoard("pico"), emulation.runtime, {
+            ...program,
+            settings: {},
+        })
+        const rig = new Rig(site, program, image, emulation)
         rig.runUntil("the program's start", () => rig.findMailbox())
         return rig
+    }
+
+    /** Has a message arrive at the gateway's socket now. */
+    deliver(topic: string, payload: string): void {
+        this.mailbox?.send(publication(`fieldgate/${this.site.id}/${topic}`, payload))
     }
 
     runUntil(what: string, isDone: () => boolean): void {

@@ -1,6 +1,20 @@
 // What is measured, against which limit, and what each back end has to reach.
-import { M5000_SPACING_US, M5S, m5sReadUs, md9901CycleUs, modbusReadUs } from "./limits.js"
-import { type Backend, ITU_MODULES, type Load, MODBUS_BAUD } from "./loads.js"
+import {
+    M5000_SPACING_US,
+    M5S_VALUE_US,
+    md9901CycleUs,
+    modbusReadUs,
+    s3100PollUs,
+} from "./limits.js"
+import {
+    type Backend,
+    ITU_MODULES,
+    type Load,
+    METER_BAUD,
+    MODBUS_BAUD,
+    readsOf,
+    siteOf,
+} from "./loads.js"
 import type { Run } from "./measure.js"
 
 export interface Outcome {
@@ -30,8 +44,8 @@ function alone(
     title: string,
     load: Load,
     limitUs: number,
-    targets: Targets,
-    { show = perSecond, remark }: { show?: typeof perSecond; remark?: typeof perSecond } = {},
+    targets: Targets = {},
+    show = perSecond,
 ): Row {
     return {
         title,
@@ -41,7 +55,6 @@ function alone(
             const share = (rate * limitUs) / 1e6
             const lines = [
                 `${show(rate)}: ${percent(share)} of the wire's ${show(1e6 / limitUs)}`,
-                ...(remark ? [remark(rate)] : []),
                 `${figure(published)} readings/s published`,
             ]
             return { lines, verdict: atLeast(share, targets[backend]), run }
@@ -49,9 +62,10 @@ function alone(
     }
 }
 
-function againstAnyM5s(rate: number): string {
-    const limit = 1e6 / m5sReadUs(M5S.readOfAnyModule)
-    return `${percent(rate / limit)} of the ${perSecond(limit)} that slots long enough for any module allow`
+function sdm630PollUs(): number {
+    const site = siteOf("frontend", ["sdm630"])
+    const reads = readsOf(site, site.buses[0].devices[0])
+    return reads.reduce((sum, { count }) => sum + modbusReadUs(METER_BAUD, count), 0)
 }
 
 const together: Row = {
@@ -70,7 +84,7 @@ const together: Row = {
                 `${names[bus]}: ${show(rate)}, ${percent(rate / own.rate)} of ${show(own.rate)}; ${figure(published)} readings/s published`,
             )
         }
-        const targets: Targets = { frontend: 80 }
+        const targets: Targets = { spi: 45, frontend: 95 }
         return { lines, verdict: atLeast(worst, targets[backend]), run }
     },
 }
@@ -82,37 +96,41 @@ const relay: Row = {
         const ms = run.latenciesUs.map(us => us / 1000).sort((a, b) => a - b)
         const worst = ms[ms.length - 1]
         const median = ms[ms.length >> 1]
-        const target = ({ frontend: 50 } as Targets)[backend]
+        const target = { spi: 300, frontend: 60 }[backend]
         return {
             lines: [`${figure(worst)} ms at worst of ${ms.length}, median ${figure(median)} ms`],
-            verdict: target ? { target: `${target} ms`, isMet: worst <= target } : undefined,
+            verdict: { target: `${target} ms`, isMet: worst <= target },
             run,
         }
     },
 }
 
+const S3100 = `S3100, 8 channels back to back, ${MODBUS_BAUD} baud`
+const M5S = "One M5S, back to back"
+const M5S_TARGETS: Targets = { spi: 80, frontend: 100 }
+
 export const ROWS: Record<string, Row> = {
-    s3100: alone(
-        `S3100, 8 channels back to back, ${MODBUS_BAUD} baud`,
-        "s3100",
-        modbusReadUs(MODBUS_BAUD, 8),
-        { spi: 55, frontend: 90 },
-    ),
+    s3100: alone(S3100, "s3100", s3100PollUs(MODBUS_BAUD), { spi: 65, frontend: 97 }),
+    sdm630: alone(`SDM630, back to back, ${METER_BAUD} baud`, "sdm630", sdm630PollUs(), {
+        spi: 70,
+        frontend: 97,
+    }),
     md9901: alone(
         `${ITU_MODULES} MD9901, one full cycle`,
         "md9901",
         md9901CycleUs(ITU_MODULES),
-        { spi: 80, frontend: 92 },
-        { show: perCycle },
+        { spi: 80, frontend: 97 },
+        perCycle,
     ),
-    m5s: alone(
-        "One M5S, back to back",
-        "m5s",
-        m5sReadUs(M5S.shortestRead),
-        { spi: 50, frontend: 80 },
-        { remark: againstAnyM5s },
-    ),
-    m5000: alone("M5000 requests, 32 probes", "m5000", M5000_SPACING_US, { spi: 97, frontend: 99 }),
+    m5s: alone(M5S, "m5s", M5S_VALUE_US, M5S_TARGETS),
+    "m5s-fast-read": alone(`${M5S}, in fast read`, "m5sFastRead", M5S_VALUE_US, M5S_TARGETS),
+    m5000: alone("M5000 requests, 32 probes", "m5000", M5000_SPACING_US, { spi: 98, frontend: 99 }),
     together,
     relay,
+    "s3100-all": alone(
+        `${S3100}, without publishEvery`,
+        "s3100Unthinned",
+        s3100PollUs(MODBUS_BAUD),
+    ),
+    "m5s-all": alone(`${M5S}, without publishEvery`, "m5sUnthinned", M5S_VALUE_US),
 }

@@ -11,14 +11,20 @@ type Values = Record<string, number>
 /** A whole number from `low` to `high`. */
 type Draw = (low: number, high: number) => number
 
-/** A published value may be from any of this many last answers. */
+/** A published value may be from any of this many last answers to its read. */
 const RECENT_ANSWERS = 4
 
 function numbered(prefix: string, count: number, value: () => number): Values {
     return Object.fromEntries(Array.from({ length: count }, (_, i) => [prefix + (i + 1), value()]))
 }
 
-const INPUTS: Partial<Record<SiteDevice["model"], (draw: Draw) => Values>> = {
+/** As a meter gives them: with all the digits that a float32 holds. */
+function floats({ map }: SiteDevice, draw: Draw): Values {
+    const value = (): number => Math.fround(draw(1, 2 ** 30) / 2 ** 22)
+    return Object.fromEntries(map!.registers.map(({ key }) => [key, value()]))
+}
+
+const INPUTS: Partial<Record<string, (draw: Draw) => Values>> = {
     S3100: draw => numbered("ch", 8, () => draw(0, 1000) / 100),
     M5000: draw => numbered("probe", 32, () => draw(-400, 400) / 16),
     MD9901: draw => ({ temperature: draw(-400, 800) / 16, humidity: draw(0, 200) / 2 }),
@@ -43,13 +49,15 @@ export class Witness {
     constructor(
         private readonly device: SiteDevice,
         private readonly model: SimulatedDevice,
+        /** The different reads of one poll. */
+        reads = 1,
     ) {
         this.seed = 1 + (device.address ?? 0)
         hurry(model)
         this.changeInputs()
         model.tamper = answer => {
             this.answered.unshift(this.values)
-            this.answered.splice(RECENT_ANSWERS)
+            this.answered.splice(RECENT_ANSWERS * reads)
             this.changeInputs()
             return answer
         }
@@ -60,7 +68,7 @@ export class Witness {
         const reading = JSON.parse(payload) as Values
         for (const key of Object.keys(this.values)) {
             const given = this.answered.map(values => values[key])
-            if (given.includes(reading[key])) continue
+            if (given.includes(this.device.map ? Math.fround(reading[key]) : reading[key])) continue
             throw new Error(
                 `${this.device.name} published ${key} as ${reading[key]}, after giving ${given.join(", ")}`,
             )
@@ -72,7 +80,8 @@ export class Witness {
             this.seed = (this.seed * 48271) % 0x7fff_ffff
             return low + (this.seed % (high - low + 1))
         }
-        this.values = INPUTS[this.device.model]?.(draw) ?? {}
+        const { device } = this
+        this.values = device.map ? floats(device, draw) : (INPUTS[device.model]?.(draw) ?? {})
         const { fixed } = this.model.inputs
         for (const [key, value] of Object.entries(this.values)) {
             const old = fixed[key]

@@ -6,7 +6,7 @@ import { packageFile } from "../../host/paths.js"
 const ORDER = [
     ..."system timer frames port replies".split(" "),
     ..."record recording machines pulse uart stopwatch listener serial".split(" "),
-    ..."lines jobs link main".split(" "),
+    ..."report list lines jobs link main".split(" "),
 ]
 
 const sourceOf = name =>

@@ -22,6 +22,12 @@ export const LISTEN = 0x44
 export const TEST = 0x45
 export const EDGES = 0x46
 export const RECORD = 0x47
+export const ADD = 0x48
+export const RUN = 0x49
+export const FETCH = 0x4a
+export const HALT = 0x4b
+/** The bits of a form that hold one of these. */
+export const KIND = 0x7f
 /** In the form of a serial job: its edges are to be timed. */
 export const TIMED = 1 << 16
 /** With any job: the job before it is not wanted any more. */

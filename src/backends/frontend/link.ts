@@ -1,7 +1,8 @@
 import * as ds from "@devicescript/core"
+import { HAS_LISTS } from "../../build-flags"
 import { startLoop } from "../../fibers"
-import { Line } from "../lines"
 import { neverPause, pause, pauseAt } from "../pause"
+import { giveTurn, urgentLine, waiting } from "../turns"
 import { crc32, KEEP_ALIVE, LONGEST_FRAME, SYNC } from "./frames"
 import { Job } from "./job"
 import { deliverReplies } from "./replies"
@@ -9,8 +10,11 @@ import { deliverReplies } from "./replies"
 /** 16 µs a byte: slow enough for loose wires, and a short transfer is a long enough wait. */
 const LINK_HZ = 500000
 const KEEP_ALIVE_MS = 1000
+/** After turns that have taken this long, the VM gets a moment to read its socket. */
+const LONGEST_BUSY_MS = 4
 
 // The lengths of transfers. A command waits for the one in flight, and so does a reply in it.
+const IDLE_BYTES = 12
 const SHORT_BYTES = 44
 const POLL_BYTES = 128
 const LONG_BYTES = 256
@@ -36,8 +40,6 @@ export class FrontendLink {
     transfers = 0
     sleeper?: ds.Fiber = undefined
     readonly outbox = Buffer.alloc(LONG_BYTES)
-    /** The line that was last urgent. */
-    urgentLine?: Line = undefined
     /** Two for each of the front end's lines: one for even ids, then one for odd ids. */
     readonly jobs: Job[] = []
 
@@ -79,16 +81,23 @@ async function clockLink(
     // The start of a frame that the last transfer cut off, and then the next transfer.
     const inbox = Buffer.alloc(LONGEST_FRAME + LONG_BYTES)
     let kept = 0
+    const idle = Buffer.alloc(HAS_LISTS ? IDLE_BYTES : 0)
+    let hasGivenTurn = false
+    let needsIdle = false
+    let idleAt = 0
     if (neverIdle) neverPause()
     for (;;) {
         if (ds.millis() >= pauseAt) await pause()
         let filled = link.filled
-        let buffer = poll
+        let buffer = urgentLine?.urgent ? short : poll
+        if (HAS_LISTS) {
+            if (needsIdle) buffer = idle
+        }
         if (filled) {
             buffer = filled <= SHORT_BYTES ? short : filled <= POLL_BYTES ? poll : long
             buffer.blitAt(0, link.outbox, 0, filled)
             link.filled = 0
-        } else if (!link.waiting) {
+        } else if (!link.waiting && !(HAS_LISTS ? waiting?.length : false)) {
             const now = ds.millis()
             buffer = long
             if (now >= keepAliveAt) {
@@ -108,14 +117,22 @@ async function clockLink(
         link.transfers = (link.transfers + 1) & 0xffff
 
         let at = kept ? 0 : buffer.indexOf(SYNC)
-        if (at < 0) continue
-        const length = buffer.length
-        const end = kept + length
-        if (kept) inbox.blitAt(kept, buffer, 0, length)
-        at = deliverReplies(link.jobs, kept ? inbox : buffer, at, end)
-        if (at < end && at >= kept) inbox.blitAt(0, buffer, at - kept, length)
-        kept = end - at
-        // A line that was woken goes first, so that its next request is in the next transfer.
+        if (at >= 0) {
+            const length = buffer.length
+            const end = kept + length
+            if (kept) inbox.blitAt(kept, buffer, 0, length)
+            at = deliverReplies(link.jobs, kept ? inbox : buffer, at, end)
+            if (at < end && at >= kept) inbox.blitAt(0, buffer, at - kept, length)
+            kept = end - at
+        } else if (!(HAS_LISTS ? waiting?.length || hasGivenTurn || needsIdle : false)) continue
+        // A line that was woken goes first, so that its next request is in the next transfer. So
+        // does a command that has come.
         await ds.sleep(0)
+        if (HAS_LISTS) {
+            // A transfer that ends during a turn gives the VM no idle moment, so a short one follows.
+            needsIdle = hasGivenTurn && ds.millis() > idleAt + LONGEST_BUSY_MS
+            if (!hasGivenTurn) idleAt = ds.millis()
+            hasGivenTurn = !needsIdle && waiting?.length > 0 && giveTurn()
+        }
     }
 }

@@ -3,9 +3,8 @@ import { Answer, PulseLine, PulseTiming, PulseWidths, ReadSlots } from "../lines
 import { CLOCKED, EDGES, LISTEN, TEST } from "./frames"
 import { FrontendLink } from "./link"
 import { perform, Queue } from "./queue"
-import { claimLine, FrontendWiring, setUpLine } from "./wiring"
+import { claimLine, FIRST_SERIAL_LINE, FrontendWiring, setUpLine } from "./wiring"
 
-const LAST_PULSE_LINE = 3
 /** The longest rest that a one-wire bus needs before a request. */
 const AFTER_TEST_US = 6000
 const NOTHING = hex``
@@ -35,7 +34,7 @@ export class FrontendPulseLine implements PulseLine {
     urgent = false
 
     constructor(link: FrontendLink, wiring: FrontendWiring) {
-        this.queue = claimLine(link, 0, LAST_PULSE_LINE)
+        this.queue = claimLine(link, 0, FIRST_SERIAL_LINE - 1)
         this.profile = { wiring }
         sendProfile(this.queue, this.profile)
     }

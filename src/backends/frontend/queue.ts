@@ -1,8 +1,10 @@
 // One line's jobs: the one that is waited for, and perhaps one that is prefetched. Every opcode
 // here is paid for each exchange, so the common case takes few calls.
 import * as ds from "@devicescript/core"
+import { HAS_LISTS } from "../../build-flags"
 import { Answer, Line } from "../lines"
-import { COMMAND, OPEN, REPLACES, SEQUENCE_MASK } from "./frames"
+import { giveWay, takeTurn, urgentLine } from "../turns"
+import { COMMAND, KIND, OPEN, RECORD, REPLACES, SEQUENCE_MASK } from "./frames"
 import { encodeJob, Job, setFrame } from "./job"
 import { FrontendLink, sendJob, wakeLink } from "./link"
 import { describeOutcome, DONE, LINK_WAS_LOST, LOOPED, MISSING, OPENED, REFUSED } from "./outcomes"
@@ -12,8 +14,6 @@ const RESEND_MS = 50
 const RESENDS = 5
 /** A prefetched answer is too old if it is not asked for within this time. */
 const PREFETCH_LIFE_MS = 100
-/** How long an answer is held back, at most, so that the VM is free for an urgent line. */
-const GIVE_WAY_MS = 60
 /** Keeps the id of an opening away from those of the jobs before it. */
 const OPENING_OFFSET = 0x1000
 const ANSWER_LENGTH = 0xff00
@@ -94,11 +94,6 @@ async function open(queue: Queue): Promise<Answer | undefined> {
     return undefined
 }
 
-async function giveWay(urgent: Line): Promise<void> {
-    const until = ds.millis() + GIVE_WAY_MS
-    while (urgent.urgent && ds.millis() < until) await ds.sleep(5)
-}
-
 /** Goes by the line's `restUs` and `urgent`, and returns the reply's data. */
 export async function perform(
     line: Line,
@@ -108,6 +103,10 @@ export async function perform(
     next?: Buffer,
     nextLength?: number,
 ): Promise<Answer> {
+    if (HAS_LISTS) {
+        const listed = line.replay && (form & KIND) < RECORD && (await line.replay.answer())
+        if (listed) return listed
+    }
     const restUs = line.restUs as number
     if (!queue.isOpen) {
         const fault = await open(queue)
@@ -129,7 +128,6 @@ export async function perform(
     queue.last = job
 
     const link = queue.link
-    if (line.urgent) link.urgentLine = line
     if (job.outcome === undefined) {
         if (link.sleeper) wakeLink(link)
         job.fiber = ds.Fiber.self()
@@ -142,8 +140,8 @@ export async function perform(
         // The link goes first, so that the wire is busy while this answer is decoded.
         await ds.sleep(0)
     }
-    const urgentLine = link.urgentLine
-    if (urgentLine && urgentLine.urgent && !line.urgent) await giveWay(urgentLine)
+    if (HAS_LISTS) await takeTurn(line)
+    else if (urgentLine?.urgent) await giveWay(line)
     if (next) queue.prefetchExpiresAt = ds.millis() + PREFETCH_LIFE_MS
     return job.outcome === DONE ? job.data : fail(queue, job)
 }

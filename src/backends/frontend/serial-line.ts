@@ -5,9 +5,8 @@ import { SERIAL, TEST } from "./frames"
 import { FrontendLink } from "./link"
 import { STUCK_LOW } from "./outcomes"
 import { perform, Queue } from "./queue"
-import { claimLine, FrontendWiring, setUpLine } from "./wiring"
+import { claimLine, FIRST_SERIAL_LINE, FrontendWiring, setUpLine } from "./wiring"
 
-const FIRST_SERIAL_LINE = 4
 const RESTS_LOW =
     "the line is stuck low or inverted: check its bias, and that A and B are not swapped"
 

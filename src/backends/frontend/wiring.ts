@@ -1,6 +1,8 @@
+import { HAS_LISTS } from "../../build-flags"
+import { startTurns } from "../turns"
 import { allocFrame, LINK_VERSION, OPEN, PAYLOAD_AT, SEQUENCE_BITS } from "./frames"
 import { Job } from "./job"
-import { FrontendLink } from "./link"
+import { FrontendLink, wakeLink } from "./link"
 import { Queue } from "./queue"
 
 /** How one line is connected. Pins are the front end's GPIO numbers. */
@@ -17,12 +19,18 @@ export interface FrontendWiring {
     invertSense?: boolean
 }
 
+/** The lines before it are one-wire. */
+export const FIRST_SERIAL_LINE = 4
+
 const NO_PIN = 0xff
 const SETTINGS_AT = 6
 
 /** Takes the first line from `first` to `last` that is free. */
 export function claimLine(link: FrontendLink, first: number, last: number): Queue {
     const jobs = link.jobs
+    if (HAS_LISTS) {
+        if (jobs.length) startTurns(() => wakeLink(link))
+    }
     let line = first
     while (jobs[2 * line]) line++
     if (line > last) throw new Error("the front end has four one-wire lines, and one on each UART")

@@ -41,15 +41,20 @@ export class CapturePool {
         if (length <= LONGEST_NEW)
             return best.length > 2 * Math.max(length, most) ? undefined : best
         // A little extra, so that a slightly later answer does not need another.
-        const size = length + (length >> 4)
+        const fitted = best.length > most && this.takeSpare(length + (length >> 4))
+        if (!fitted) return best
+        this.kept.push(fitted)
+        return fitted
+    }
+
+    /** A buffer to keep, out of the spare room while that lasts. */
+    takeSpare(size: number): Buffer | undefined {
         const left = (this.spare as Buffer).length - size - BUFFER_OVERHEAD
-        if (best.length > most && left >= 0) {
-            // Nothing else is allocated until both parts of the freed place are taken again.
-            this.spare = undefined
-            best = Buffer.alloc(size)
-            this.spare = Buffer.alloc(left)
-            this.kept.push(best)
-        }
-        return best
+        if (left < 0) return undefined
+        // Nothing else is allocated until both parts of the freed place are taken again.
+        this.spare = undefined
+        const taken = Buffer.alloc(size)
+        this.spare = Buffer.alloc(left)
+        return taken
     }
 }

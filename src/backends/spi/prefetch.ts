@@ -1,6 +1,10 @@
 import * as ds from "@devicescript/core"
 import { sleepUntil } from "../../time"
+import { pauseAt } from "../pause"
+import { urgentLine } from "../turns"
+import { MAX_TRANSFER_BYTES } from "./hardware"
 import { SharedSpi, SpiUser } from "./shared-spi"
+import { LEAD_IN_BYTES } from "./waveform"
 
 const NOTHING = hex``
 /** An answer that has waited longer for its reader is not a reading of now. */
@@ -16,8 +20,8 @@ export interface Prefetching {
     readonly lead: number
     /** The capture of the transfer in flight, if one is. */
     readonly running?: Buffer
-    /** Does nothing if another line needs the SPI. */
-    start(request: Buffer, waveform: Buffer, length: number): Promise<void>
+    /** May do nothing if another line needs the SPI. `kept` serves in place of a new capture. */
+    start(request: Buffer, waveform: Buffer, length: number, kept?: Buffer): Promise<void>
     /**
      * Waits for the outstanding read, and gives itself if that answers `request`. If not, it also waits
      * until the line is quiet. With the same read as `next`, that starts the moment this one ends.
@@ -31,11 +35,12 @@ export interface Prefetching {
  */
 export class Prefetch implements Prefetching {
     running?: Buffer = undefined
-    /** Set for a read that is to be made again the moment it ends. */
-    private repeats = false
+    /** For a read that is to be made again the moment it ends: its next capture, laid out already. */
+    private again?: Buffer = undefined
     // The line's fiber, while it waits for the transfer to start, and to end.
     private starter?: ds.Fiber = undefined
     private waiter?: ds.Fiber = undefined
+    private hasFiber = false
     private holdsSpi = false
     /** From its start until the line has asked for it, or for something else. */
     private isOutstanding = false
@@ -46,27 +51,50 @@ export class Prefetch implements Prefetching {
     lead = 0
     /** How long the line has to rest after it, if nobody looks at what it captured. */
     restMs = 0
+    /**
+     * Set for a line whose reads are short. It waits for a busy SPI, and every second time at the
+     * front. With one read a round, it would get a third of the time that the others do.
+     */
+    protected queues = false
 
     constructor(
         private readonly spi: SharedSpi,
         private readonly user: SpiUser,
     ) {}
 
-    async start(request: Buffer, waveform: Buffer, length: number): Promise<void> {
-        const { holdsSpi, spi } = this
-        if (holdsSpi ? spi.lock.isWanted() : !spi.lock.tryStart(this.run)) return
-        this.holdsSpi = this.isOutstanding = true
+    async start(request: Buffer, waveform: Buffer, length: number, kept?: Buffer): Promise<void> {
+        const lock = this.spi.lock
+        const mayQueue = this.queues && !urgentLine?.urgent
+        if (this.hasFiber) {
+            if (lock.isWanted() && !mayQueue) return
+        } else if (!(this.holdsSpi = lock.tryStart(this.run))) {
+            if (!mayQueue) return
+            this.run.start()
+        }
+        this.hasFiber = this.isOutstanding = true
         this.request = request
         this.waveform = waveform
-        this.running = Buffer.alloc(this.lead + length)
+        this.running = kept ?? Buffer.alloc(this.lead + length)
         this.starter = ds.Fiber.self()
         await ds.suspend()
     }
 
     async answering(request: Buffer, next?: Buffer): Promise<Prefetch | undefined> {
         if (!this.isOutstanding) return undefined
-        if (this.running) {
-            this.repeats = request === this.request && request === next
+        const running = this.running
+        if (running) {
+            if (request === next && request === this.request) {
+                // The last answer has been decoded, unless the scope still has it.
+                const isFree = this.capture.length === running.length && !this.spi.tap
+                const again = (this.again = isFree ? this.capture : Buffer.alloc(running.length))
+                again.fillAt(0, MAX_TRANSFER_BYTES, this.user.idleDrive)
+                again.blitAt(
+                    this.lead + LEAD_IN_BYTES,
+                    this.waveform,
+                    LEAD_IN_BYTES,
+                    MAX_TRANSFER_BYTES,
+                )
+            }
             this.waiter = ds.Fiber.self()
             await ds.suspend()
         }
@@ -82,28 +110,42 @@ export class Prefetch implements Prefetching {
     }
 
     private async run(): Promise<void> {
-        const { spi, user } = this
+        const { lock, hardware } = this.spi
+        const { waiting } = lock
+        const { transfer } = hardware
+        let goesFirst = false
         for (let capture = this.running; capture; capture = this.running) {
+            if (this.holdsSpi && waiting.length) {
+                this.holdsSpi = false
+                await lock.release()
+            }
             this.starter?.resume(true)
             this.starter = undefined
+            if (!this.holdsSpi) await lock.acquire((goesFirst = !goesFirst))
+            this.holdsSpi = true
             try {
-                await spi.transfer(user, this.waveform, capture, this.lead)
+                await this.spi.transfer(this.user, this.waveform, capture, this.lead)
+                // The wire is idle from here to the next transfer, so every opcode counts.
+                for (let again; (again = this.again) && !waiting.length && ds.millis() < pauseAt;) {
+                    this.again = undefined
+                    this.capture = capture
+                    this.running = capture = again
+                    ;(this.waiter as ds.Fiber).resume(true)
+                    this.waiter = undefined
+                    await transfer(again, again)
+                }
             } catch {
                 // The exchange is then made afresh, in a fiber that can report the error.
                 this.request = undefined
             }
-            const goesOn = this.repeats && this.request && !spi.lock.isWanted()
-            this.running = goesOn ? Buffer.alloc(capture.length) : undefined
             this.capture = capture
             this.waiter?.resume(true)
-            this.waiter = undefined
-            this.repeats = false
-            if (goesOn) continue
+            this.running = this.again = this.waiter = undefined
             this.endedAt = ds.millis()
             // The line goes first. If it starts another read, this fiber and the lock serve again.
             await ds.sleep(0)
         }
-        this.holdsSpi = false
-        await spi.lock.release()
+        this.hasFiber = false
+        await lock.release()
     }
 }

@@ -1,4 +1,5 @@
 import * as ds from "@devicescript/core"
+import { HAS_PREFETCH } from "../../build-flags"
 import { Fault, NO_PRESENCE } from "../../faults"
 import { sleepUntil } from "../../time"
 import { Answer, PulseLine, PulseTiming, PulseWidths, ReadSlots } from "../lines"
@@ -69,8 +70,8 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
     ): Promise<Answer> {
         if (this.rate < SLOWEST_HZ && (await this.checkRate())) return TOO_SLOW
         const perUs = this.rate / 1e6
-        const prefetch = this.prefetch
-        const early = prefetch && (await prefetch.answering(request, next))
+        let early: Prefetching | undefined
+        if (HAS_PREFETCH) early = this.prefetch && (await this.prefetch.answering(request, next))
         let waveform = early?.waveform
         if (!waveform) {
             const key = this.keyOf(request, resetUs * 8 + answerLength)
@@ -83,8 +84,11 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
         }
         const capture = early ? early.capture : Buffer.alloc(waveform.length)
         if (!early) await this.play(waveform, capture)
-        if (prefetch && next === request && !prefetch.running)
-            await prefetch.start(request, waveform, waveform.length)
+        if (HAS_PREFETCH) {
+            const prefetch = this.prefetch
+            if (prefetch && next === request && !prefetch.running)
+                await prefetch.start(request, waveform, waveform.length)
+        }
 
         const fault = this.wiringFault(capture, this.firstPulseAt, true)
         if (fault) return fault
@@ -116,8 +120,8 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
         const lengthOf: LengthOf = (waveform, peer) =>
             (waveform.getAt(0, "u16") >> 3) + Math.min(longest, fitted + allowance(self, peer))
 
-        const prefetch = this.prefetch
-        const early = prefetch && (await prefetch.answering(request, next))
+        let early: Prefetching | undefined
+        if (HAS_PREFETCH) early = this.prefetch && (await this.prefetch.answering(request, next))
         const waveform = early ? early.waveform : this.waveformOf(timing, request)
         const length = early ? 0 : lengthOf(waveform, peer)
         const kept = early ? undefined : this.spi.pool?.fit(length, length)
@@ -129,7 +133,7 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
         if (lock) await lock.acquire(this.urgent)
         try {
             if (!early) await this.play(waveform, capture)
-            if (prefetch) await prefetch.listen(timing, lengthOf, next, nextPeer)
+            if (HAS_PREFETCH) await this.prefetch?.listen(timing, lengthOf, next, nextPeer)
             answer =
                 this.wiringFault(capture, start + this.firstPulseAt, true) ??
                 decodePulseWidths(capture, requestEnd, perUs, this.high, answerLength, widths)

@@ -29,6 +29,7 @@ class PulsePrefetch extends Prefetch implements PulsePrefetching {
             this.playedRestUs = restUs
             this.lead = Math.ceil((restUs * line.rate) / 8e6)
             this.restMs = line.restMs()
+            this.queues = true
         }
         line.quietAt = ds.millis() + this.restMs
         if (this.running || !next) return

@@ -47,7 +47,7 @@ export function encodePulses(
         pullLow(samples, at, at + readLow)
         at += readSlot
     }
-    return { samples: samples.slice(0, (at >> 3) + 2), requestEnd }
+    return { samples: samples.slice(0, (at >> 3) + 1), requestEnd }
 }
 
 /** The bytes that a device put into the read slots starting at sample `from`. */

@@ -1,5 +1,5 @@
 import * as ds from "@devicescript/core"
-import { HAS_FRAMING } from "../../build-flags"
+import { HAS_FRAMING, HAS_PREFETCH } from "../../build-flags"
 import { Fault, NO_ANSWER } from "../../faults"
 import { sleepUntil } from "../../time"
 import { Answer, SerialLine, SerialSettings } from "../lines"
@@ -96,8 +96,8 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
         nextLength?: number,
     ): Promise<Answer> {
         if (this.rate === 0) await this.measure()
-        const prefetch = this.prefetch
-        const early = prefetch && (await prefetch.answering(request))
+        let early: Prefetching | undefined
+        if (HAS_PREFETCH) early = this.prefetch && (await this.prefetch.answering(request))
         const waveform = early ? early.waveform : this.waveformOf(request, peer)
         const start = early ? early.lead << 3 : 0
         const requestEnd = start + waveform.getAt(0, "u16")
@@ -122,8 +122,11 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
             if (!early) await this.spi.play(this, waveform, capture)
             const length = capture.length
             this.sentAt = ds.millis() - (length - (start >> 3)) / this.bytesPerMs
-            if (prefetch && next)
-                await prefetch.follow(capture, requestEnd, next, nextLength ?? answerLength, peer)
+            if (HAS_PREFETCH) {
+                const nextCharacters = nextLength ?? answerLength
+                if (next)
+                    await this.prefetch?.follow(capture, requestEnd, next, nextCharacters, peer)
+            }
             const fault = this.wiringFault(capture, start + LEAD_IN + 4, false)
             if (fault) return fault
 
@@ -146,7 +149,9 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
                 // The answer may still come or still be running. It must not meet the next request.
                 noteMissed(this, peer)
                 this.holdOff(Math.max(0, wanted - length) + answerBytes + this.silenceBytes)
-                if (prefetch) prefetch.request = undefined
+                if (HAS_PREFETCH) {
+                    if (this.prefetch) this.prefetch.request = undefined
+                }
                 const isCut = bytes.length < answerLength && silentBytes < this.silenceBytes
                 if (isCut && length === room && room < wanted) return CUT_OFF
             }

@@ -14,6 +14,8 @@ export function prefetchFrames(line: SpiSerialLine): SpiSerialLine {
 class SerialPrefetch extends Prefetch implements SerialPrefetching {
     /** What the silence after a frame looks like, in hex, which the VM compares natively. */
     private silence = ""
+    /** The capture for one longer read, which is mostly a poll's first. */
+    private long?: Buffer
 
     constructor(private readonly line: SpiSerialLine) {
         super(line.spi, line)
@@ -34,9 +36,17 @@ class SerialPrefetch extends Prefetch implements SerialPrefetching {
         const waveform = this.request === next ? this.waveform : line.waveformOf(next, peer)
         const onTime = (waveform.getAt(0, "u16") >> 3) + Math.ceil(characters * bytesPerCharacter)
         const length = onTime + silenceBytes + allowance(line, peer)
-        if (length > LONGEST_CAPTURE) return
+        let kept: Buffer | undefined
+        if (length > LONGEST_CAPTURE) {
+            // The scope may still be sending what a kept capture holds.
+            if (length === Infinity || line.spi.tap) return
+            const needed = this.lead + length
+            kept = this.long = this.long ?? line.spi.pool?.takeSpare(needed + (needed >> 5))
+            if (!kept || kept === capture || kept.length < needed || kept.length > 2 * needed)
+                return
+        }
         this.restMs = line.options.timeoutMs
-        await this.start(next, waveform, length)
+        await this.start(next, waveform, length, kept)
     }
 
     /** Whether something came after the request, and the silence after it is over too. */

@@ -1,6 +1,7 @@
 import * as ds from "@devicescript/core"
 import { Lock } from "../../lock"
 import { pause, pauseAt } from "../pause"
+import { giveWay, urgentLine } from "../turns"
 import { CapturePool } from "./capture-pool"
 import { MAX_TRANSFER_BYTES, SpiHardware, Wiring } from "./hardware"
 import { longTransferBytes, measureSampleRate } from "./sample-rate"
@@ -44,7 +45,7 @@ export class SharedSpi {
     private idleCapture?: Buffer
 
     constructor(
-        private readonly hardware: SpiHardware,
+        readonly hardware: SpiHardware,
         /** Heap that lines may still spend on keeping waveforms. The others are laid out each time. */
         public cacheBudget = WAVEFORM_CACHE_BYTES,
     ) {}
@@ -83,12 +84,22 @@ export class SharedSpi {
     /** Plays `waveform`, with an idle lead-in whatever that holds, then idles until `capture` is full of what the line did. */
     async play(user: SpiUser, waveform: Buffer, capture: Buffer): Promise<void> {
         if (this.tap) await this.tap(capture, user, waveform, 0)
-        await this.lock.acquire(user.urgent)
+        const lock = this.lock
+        await lock.acquire(user.urgent)
+        // A command keeps the SPI from its first read to its write. Holding the lock through its rests
+        // would keep the stall guard out too.
+        if (urgentLine?.urgent && !user.urgent) {
+            await lock.release()
+            await giveWay(user, this.pool?.lock)
+            await lock.acquire(user.urgent)
+        }
         try {
             await this.transfer(user, waveform, capture)
         } finally {
-            await this.lock.release()
+            await lock.release()
         }
+        // It keeps the VM too: decoding a long answer takes up to 90 ms.
+        if (urgentLine?.urgent) await giveWay(user, this.pool?.lock)
     }
 
     /** Whether a line is high between transfers, where no capture can show it. */

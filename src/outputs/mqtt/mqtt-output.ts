@@ -1,4 +1,6 @@
 import * as ds from "@devicescript/core"
+import { takeTurn } from "../../backends/turns"
+import { HAS_LISTS } from "../../build-flags"
 import { channelAt, channelsOf, Device, Reading } from "../../devices/device"
 import { Fault } from "../../faults"
 import { startLoop } from "../../fibers"
@@ -9,6 +11,7 @@ import { Broker, MqttClient, MqttListener } from "./client"
 import { stableAt } from "./connection"
 import { Message } from "./message"
 import { channelMember, parseCommand, quoteFault, readingPayload } from "./payloads"
+import { readingPayloadInTurns } from "./payloads"
 
 const SET = "/set"
 
@@ -78,7 +81,11 @@ export class MqttOutput implements Output, MqttListener {
     }
 
     async reading(device: Device, reading: Reading): Promise<void> {
-        if (this.connected) await this.retain(device.name, readingPayload(reading))
+        if (!this.connected) return
+        if (HAS_LISTS) {
+            const pause = async (): Promise<void> => await takeTurn(device.bus.line)
+            await this.retain(device.name, await readingPayloadInTurns(reading, pause))
+        } else await this.retain(device.name, readingPayload(reading))
     }
 
     async availability(device: Device, online: boolean): Promise<void> {

@@ -8,6 +8,7 @@ import { PIECE_BYTES } from "./packets"
 
 /** The runtime is far faster, but needs a hole in the heap for the whole text. */
 const MOST_KEYS_AT_ONCE = 12
+const KEYS_PER_TURN = 16
 const MAX_ERROR_LENGTH = 120
 const OPEN_BRACE = 0x7b
 const OPEN_BRACKET = 0x5b
@@ -46,6 +47,21 @@ export function readingPayload(reading: Reading): string[] {
     if (keys.length <= MOST_KEYS_AT_ONCE && !hasLongNumbers) return [JSON.stringify(reading)]
     const pieces: string[] = []
     for (const key of keys) addMember(pieces, key, valueText(reading[key]))
+    return ended(pieces)
+}
+
+/** The same, with `pause` after every few channels. */
+export async function readingPayloadInTurns(
+    reading: Reading,
+    pause: () => Promise<void>,
+): Promise<string[]> {
+    const keys = Object.keys(reading)
+    if (keys.length <= KEYS_PER_TURN) return readingPayload(reading)
+    const pieces: string[] = []
+    for (let i = 0; i < keys.length; i++) {
+        if (i && i % KEYS_PER_TURN === 0) await pause()
+        addMember(pieces, keys[i], valueText(reading[keys[i]]))
+    }
     return ended(pieces)
 }
 
