@@ -24,7 +24,6 @@ static void run_task(u32 task) {
     } else if (task == TASK_REPORTS) {
         reports_send();
     } else {
-        reports_send();
         port_tidy();
         link_watch();
         has_heartbeat = true;

@@ -56,6 +56,7 @@ void report_answer(struct report *report, const struct job *job, bool is_unchang
 
 void report_end_poll(struct report *report) {
     report->whole_polls++;
+    report->last_ended_at = now_us();
     report->weight += report->last_weight;
     report->whole_length = report->length;
     wake_after(TASK_REPORTS, 0);
@@ -72,7 +73,8 @@ void report_fetch(struct report *report, struct job *job) {
 
 static bool is_due(const struct report *report) {
     if (!report->is_open || report->is_full) return true;
-    return report->whole_polls && now_us() - report->fetched_at >= report->hold_us;
+    i32 waited_us = (i32)(report->last_ended_at - report->fetched_at);
+    return report->whole_polls && (!report->hold_us || waited_us >= (i32)report->hold_us);
 }
 
 // The poll in progress stays behind, unless it has filled the report alone.

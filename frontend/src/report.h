@@ -15,9 +15,10 @@ struct report {
     u32 length, whole_length, whole_polls;
     // When the first poll had its latest answer.
     u32 made_at;
+    u32 last_ended_at;
     // What the whole polls weigh, and may weigh, and what the one in progress does.
     u32 weight, window, last_weight;
-    // Waits for the report, and wants none before `hold_us` after `fetched_at` unless it is full.
+    // Waits for a poll that ends `hold_us` after `fetched_at` or later, or for a full report.
     struct job *fetch;
     u32 fetched_at, hold_us;
     u8 bytes[MAX_DATA - REPORT_HEAD_BYTES];

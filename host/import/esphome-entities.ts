@@ -111,8 +111,9 @@ function sensor(keys: Keys, common: Common): Converted {
     const format = formatOf(keys, place.table)
     let scale = linearOf(keys.get("lambda"))
     let decimals = keys.get("accuracy_decimals")?.number()
-    for (const [index, [filter, value]] of filtersOf(keys).entries()) {
-        const isLast = index === filtersOf(keys).length - 1
+    const filters = filtersOf(keys)
+    for (const [index, [filter, value]] of filters.entries()) {
+        const isLast = index === filters.length - 1
         if (filter === "multiply") scale = chain(scale, { factor: value.number(), offset: 0 })
         else if (filter === "offset") scale = chain(scale, { factor: 1, offset: value.number() })
         else if (filter === "lambda") scale = chain(scale, linearOf(value))

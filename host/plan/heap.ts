@@ -3,12 +3,12 @@
 import { parseBrokerUrl } from "../site/broker-url.js"
 import { countServices, MOST_SERVICES, mostChannels } from "../site/jacdac.js"
 import type { Protocol } from "../site/protocols.js"
-import { devicesOf, type Site, type SiteBus, type SiteDevice } from "../site/site.js"
-import { hasList, prefetches } from "./busy-bus.js"
+import { devicesOf, type Site } from "../site/site.js"
+import { prefetches } from "./busy-bus.js"
 import { captureOptions, SPARE_CAPTURE } from "./captures.js"
 import { backlogHeap, listingHeap, settingsHeap } from "./channel-heap.js"
+import { listsHeap } from "./list-heap.js"
 import { mapsHeap, publishingHeap } from "./map-heap.js"
-import { dataBytes, planReads } from "./reads.js"
 import { relayRules } from "./relay-rules.js"
 
 export const HEAP_BYTES = 64 * 1024
@@ -90,22 +90,6 @@ export function backendHeap(site: Site): number {
         (buses.some(bus => bus.serial) ? kept : 500) +
         1200 * buses.filter(bus => prefetches(site, bus)).length
     )
-}
-
-/** Each list's objects and its last report, and on a fast bus every exchange's last answer. */
-function listsHeap(site: Site): number {
-    const kept = (bus: SiteBus, device: SiteDevice): number =>
-        device.map
-            ? planReads(site, bus, device).reduce((sum, read) => sum + 64 + dataBytes(read), 40)
-            : bus.protocol === "itu"
-              ? 12
-              : 130
-    return site.buses
-        .filter(bus => hasList(site, bus))
-        .reduce(
-            (sum, bus) => bus.devices.reduce((all, one) => all + kept(bus, one), sum + 1900),
-            site.hasLists ? 900 : 0,
-        )
 }
 
 export function mostJacdacServices(site: Site): number {

@@ -219,19 +219,7 @@ export function toRegister(
     isHex: (table: Table) => boolean,
 ): Register {
     const { table, address } = placeOf(entry)
-    const {
-        type = "u16",
-        length,
-        factor = 1,
-        offset = 0,
-        decimals,
-        name,
-        deviceClass,
-        total,
-        writable,
-        min,
-        max,
-    } = entry
+    const { type = "u16", length, name, writable } = entry
     if (isBitTable(table))
         refuse(
             entry,
@@ -242,21 +230,14 @@ export function toRegister(
     else if (!length)
         throw new RegisterError("type", "a text needs its number of registers. Add length.")
     const register: Register = {
-        ...{
-            key,
-            table,
-            address,
-            type,
-            factor,
-            offset,
-            decimals,
-            name,
-            deviceClass,
-            total,
-            writable,
-            min,
-            max,
-        },
+        ...{ key, table, address, type, name, writable },
+        factor: entry.factor ?? 1,
+        offset: entry.offset ?? 0,
+        decimals: entry.decimals,
+        deviceClass: entry.deviceClass,
+        total: entry.total,
+        min: entry.min,
+        max: entry.max,
         count: type === "text" ? length! : REGISTER_COUNTS[type],
         words: type === "text" ? undefined : (entry.words ?? map.words),
         bytes: entry.bytes ?? map.bytes,

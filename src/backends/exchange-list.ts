@@ -33,7 +33,7 @@ export interface ExchangeList {
 
     /** The most polls that may wait unread, with each rare exchange as one more. The line makes no more until they are fetched. */
     window: number
-    /** How long the line may hold good polls back, so that more go into one batch. */
+    /** If not zero, good polls gather until one ends so long after they were asked for. */
     holdMs: number
 
     // Of the poll that `nextPoll` gave.

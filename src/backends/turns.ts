@@ -15,6 +15,7 @@ export let urgentLine: Line | undefined
 let onWait: (() => void) | undefined
 /** The lines that wait for a turn, in order. */
 export let waiting: Line[]
+let favoured: Line | undefined
 /** When a command first kept a line from its turn, or zero. */
 let blockedAt = 0
 
@@ -30,8 +31,9 @@ export function makeUrgent(line: Line): void {
 export async function giveWay(
     line: { urgent: boolean },
     held?: { isUrgent?: boolean },
+    longestMs = LONGEST_WAIT_MS,
 ): Promise<void> {
-    const until = ds.millis() + LONGEST_WAIT_MS
+    const until = ds.millis() + longestMs
     while (urgentLine?.urgent && !line.urgent && !held?.isUrgent && ds.millis() < until)
         await ds.sleep(BETWEEN_LOOKS_MS)
 }
@@ -42,10 +44,17 @@ export function startTurns(clock: () => void): void {
     waiting = []
 }
 
+/** Has one line get its turns first, or none. */
+export function favour(line?: Line): void {
+    favoured = line
+}
+
 /** Comes before each piece of work that takes the VM about 10 ms. */
 export async function takeTurn(line: Line): Promise<void> {
     if (!onWait || line.urgent) return
-    if (waiting.push(line) === 1) onWait()
+    if (!waiting.length) onWait()
+    if (line === favoured) waiting.unshift(line)
+    else waiting.push(line)
     line.waiter = ds.Fiber.self()
     await ds.suspend()
 }

@@ -65,8 +65,7 @@ export class Gateway {
         const command = values as Command
         for (const schedule of this.schedules) {
             const devices = schedule.roster.devices
-            for (let index = 0; index < devices.length; index++) {
-                const device = devices[index]
+            for (let index = 0, device: Device; (device = devices[index]); index++) {
                 if (device.name !== deviceName) continue
                 const refusal = checkCommand(device, command)
                 if (refusal) return refusal

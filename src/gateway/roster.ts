@@ -100,7 +100,8 @@ export class Roster {
         }
     }
 
-    async polled(index: number, result: Reading | Fault): Promise<void> {
+    /** With `isPutOff`, the caller publishes the reading later. */
+    async polled(index: number, result: Reading | Fault, isPutOff?: boolean): Promise<void> {
         if (this.health) await this.health.polled(index, result)
         if (typeof result === "string") return await this.failed(index, result)
         const rows = this.rows
@@ -113,6 +114,9 @@ export class Roster {
                 : rows.getAt(row + DUE_AT, "u32")
         const dueAt = from + rows.getAt(row + INTERVAL_MS, "u32")
         rows.setAt(row + DUE_AT, "u32", dueAt > now ? dueAt : now)
+        if (HAS_LISTS) {
+            if (isPutOff) return
+        }
         await this.publish(index, result)
     }
 

@@ -1,5 +1,5 @@
 import * as ds from "@devicescript/core"
-import { makeUrgent } from "../backends/turns"
+import { makeUrgent, takeTurn } from "../backends/turns"
 import { HAS_LISTS } from "../build-flags"
 import { Command, Reading } from "../devices/device"
 import { Fault, NO_COMMANDS } from "../faults"
@@ -192,6 +192,7 @@ export class Schedule {
         const now = ds.millis()
         const fault = bus.startConversion ? await bus.startConversion() : undefined
         this.startedAt = ds.millis()
+        if (HAS_LISTS) await takeTurn(bus.line)
         if (health) await health.note(WHOLE_BUS, fault)
         const { converting, waits } = this
         for (let index = 0; index < waits.length; index++) {

@@ -14,7 +14,7 @@ const READ_OFFSET = 0x01
 const ADDRESSES = 32
 const TRIES = 3
 /** An answer does not say whose it is, so late ones get this long to pass before the next module. */
-const LATE_MS = 106
+export const LATE_MS = 106
 const NONE = -1
 
 const START_US = 300

@@ -2,6 +2,7 @@
 import * as ds from "@devicescript/core"
 import { Step } from "../backends/exchange-list"
 import { Answer, PulseLine, PulseTiming, ReadSlots } from "../backends/lines"
+import { HAS_LISTS } from "../build-flags"
 import { BAD_CHECK, BAD_REQUEST, Fault, NO_PRESENCE, READ_ONLY } from "../faults"
 import { ListBus, StepBus } from "./bus"
 import { crc8, Crc8Check, Crc8Form } from "./crc8"
@@ -74,6 +75,10 @@ export class M5sBus implements ListBus<number>, StepBus {
         const fault = await this.command(code)
         // One flipped bit turns START into the command for fast read, in which no other is heard.
         if (code === START && fault === BAD_CHECK) await this.command(LEAVE_FAST_READ)
+        if (HAS_LISTS) {
+            // The list has had that rest.
+            if (this.line.replay) return fault ?? code
+        }
         if (code === START && !fault) await ds.sleep(FIRST_CONVERSION_MS)
         return fault ?? code
     }

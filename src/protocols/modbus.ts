@@ -78,7 +78,7 @@ export class ModbusBus implements ListBus<Buffer>, StepBus {
         const isSameDevice = HAS_PREFETCH ? next && nextAddress === address : false
         return await this.transact(
             request,
-            isSameDevice ? this.requestFor(address, next) : undefined,
+            isSameDevice ? this.requestFor(address, next as number) : undefined,
         )
     }
 

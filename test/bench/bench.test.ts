@@ -4,9 +4,11 @@ import { promisify } from "node:util"
 import { generate } from "mqtt-packet"
 import { describe, expect, it } from "vitest"
 import { packageFile } from "../../host/paths.js"
+import { generateEntry } from "../../host/plan/entry.js"
 import { Plant } from "../../host/sim/plant.js"
 import { InstantBroker } from "./broker.js"
-import { M5S, m5sReadUs, md9901CycleUs, modbusReadUs } from "./limits.js"
+import { FlashCache, MISS_CYCLES } from "./flash-cache.js"
+import { md9901CycleUs, modbusReadUs, s3100PollUs } from "./limits.js"
 import { siteOf } from "./loads.js"
 import { Mailbox } from "./mailbox.js"
 import * as layout from "./mailbox-layout.js"
@@ -22,10 +24,37 @@ describe("the wire's limit", () => {
         expect(modbusReadUs(100_000, 8)).toBe(2900 + 3500)
     })
 
-    it("is 1.72 s for 32 MD9901, and 3.1 ms for an M5S", () => {
+    it("is 1.72 s for 32 MD9901, and leaves an S3100 the time for its settings", () => {
         expect(md9901CycleUs(32) / 1e6).toBeCloseTo(1.72)
-        expect(m5sReadUs(M5S.shortestRead)).toBe(585 + 7 * 90 + 120 + 24 * 75)
+        const second = (1e6 / s3100PollUs(19200)) * modbusReadUs(19200, 8)
+        expect(second + 2.5 * modbusReadUs(19200, 9)).toBeCloseTo(1e6)
     })
+})
+
+it("the program is a Pico W's, with its pacer", () => {
+    const broker = { host: "bench", port: 1883, tls: false }
+    expect(generateEntry(siteOf("spi", ["m5s"]), { hardware: "chip", broker })).toContain(
+        "new Pacer()",
+    )
+})
+
+it("the front end has its lists under the heaviest load, with every default feature", () => {
+    const site = siteOf("frontend", ["pacedS3100", "md9901AndRelays", "pacedM5s", "m5000"])
+    expect(site).toMatchObject({ hasLists: true, crowdedOut: [] })
+})
+
+it("the flash cache holds two lines of eight bytes for each set, and drops the older", () => {
+    const cache = new FlashCache()
+    const [a, b, c] = [0, 1, 2].map(way => 0x1000_0000 + 8192 * way)
+    const misses = [a, a + 7, a + 8, b, a, c, a, b, 0x2000_0000].map(
+        at => cache.read(at) / MISS_CYCLES,
+    )
+    expect(misses).toEqual([1, 0, 1, 1, 0, 1, 0, 1, 0])
+})
+
+it("a rate is not skewed by polls that are reported in batches", () => {
+    const polls = Array.from({ length: 80 }, (_, poll) => 40_000 * (poll >> 3))
+    expect(roundRate(polls, 1)).toBeCloseTo(200, -1)
 })
 
 it("a rate counts whole rounds only, so the wait for a conversion is always part of it", () => {
@@ -38,7 +67,7 @@ it("a target is met at its figure, and missed below it", async () => {
         const run = async () => ({ buses: [{ rate, published: 1 }] })
         return (await ROWS.m5000.measure("spi", run)).verdict.isMet
     }
-    expect([await isMet(0.9701), await isMet(0.9699)]).toEqual([true, false])
+    expect([await isMet(0.9801), await isMet(0.9799)]).toEqual([true, false])
 })
 
 it("a reading counts as right only if it is whole and the device gave it lately", () => {

@@ -13,4 +13,4 @@ export const INBOX_LENGTH_AT = 20
 export const POLLS_AT = 24
 export const INBOX_AT = 32
 export const OUTBOX_AT = 128
-export const MAILBOX_BYTES = 1024
+export const MAILBOX_BYTES = 640

@@ -54,9 +54,9 @@ function socketOpen(): number {
 // For each bus, as a closure for each device would take 4 KB of a large site's heap.
 function countPolls(roster: Roster, at: number): void {
     const polled = roster.polled
-    roster.polled = async function countedPoll(index, result) {
+    roster.polled = async function countedPoll(index, result, isPutOff) {
         if (typeof result !== "string") mailbox[at] = (mailbox[at] + 1) & 0xff
-        await polled(index, result)
+        await polled(index, result, isPutOff)
     }
     if (HAS_LISTS) {
         const passed = roster.passed

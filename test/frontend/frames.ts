@@ -8,6 +8,10 @@ export const KIND = {
     listen: 0x44,
     test: 0x45,
     edges: 0x46,
+    add: 0x48,
+    run: 0x49,
+    fetch: 0x4a,
+    halt: 0x4b,
 }
 export const REPLACES = 0x80
 

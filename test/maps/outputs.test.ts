@@ -1,6 +1,8 @@
 // What a map's channels share with every other: the scope, Jacdac, channel settings and rehearsed faults.
 import { BaseReg, RelayReg, SystemReg } from "jacdac-ts"
 import { expect, it } from "vitest"
+import { withModbusCrc } from "../../host/wire/checks.js"
+import { sendUart } from "../../host/wire/uart.js"
 import { sentBy, startScopeRig } from "../host/scope/support.js"
 import { start } from "../outputs/jacdac/client.js"
 import { startRig } from "../support/rig.js"
@@ -75,4 +77,29 @@ it("no value is wrong, and nothing else is written, through noise on a line with
     const { writes } = rig.device("boiler")
     expect(writes.length).toBeGreaterThan(14)
     expect(writes.filter(write => !/^holding 12 = [23]\d0$/.test(write))).toEqual([])
+})
+
+it("the scope decodes a write, and health counts a map's exchanges and refusals", async () => {
+    const rig = await startScopeRig(boilerSite(LINE))
+    const readings = rig.on("boiler").length
+    await rig.until(() => rig.on("boiler").length > readings)
+    const boiler = rig.device("boiler")
+    boiler.tamper = answer => (answer[1] === 6 ? withModbusCrc([7, 0x86, 4]) : answer)
+    const onArmed = () => rig.set("boiler", { target: 55.5 })
+    const analysis = await rig.capture("plant", { failedOnly: true, onArmed })
+    expect(sentBy("gateway", analysis)).toMatch(/^07 06 00 0C 02 2B /)
+    expect(analysis.verdict).toMatch(/exception 4/)
+    await rig.until(() => rig.json("bridge/health").devices?.boiler.lastError, 70_000)
+    const { exchanges, ...failures } = rig.json("bridge/health").devices.boiler
+    expect(exchanges).toBeGreaterThan(rig.on("boiler").length)
+    expect(failures).toMatchObject({ timeouts: 0, lastError: "Modbus exception 4: device failure" })
+})
+
+it("the scope names an answer's other parity", async () => {
+    const rig = await startScopeRig(boilerSite(LINE))
+    const onArmed = () =>
+        (rig.device("boiler").answer = (at, bytes) =>
+            sendUart(rig.wire("plant"), at + 500, 1e6 / LINE.baud, bytes, { parity: "odd" }))
+    const { verdict } = await rig.capture("plant", { failedOnly: true, onArmed })
+    expect(verdict).toBe("wrong parity: the answer has parity: odd, and the bus even")
 })

@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest"
 import { estimateHeap, HEAP_BYTES } from "../../host/plan/heap.js"
+import { siteOf } from "../bench/loads.js"
 import { BUSES } from "../support/bench.js"
 import {
     everythingByDefault,
@@ -48,6 +49,8 @@ describe("the heap estimate", () => {
         ["every feature", example("everything")],
         ["the thermostat", example("thermostat/site")],
         ["four Modbus buses", siteWith(Object.fromEntries(bauds.map(modbusAt)))],
+        ["a meter in a front end's list", siteOf("frontend", ["sdm630"])],
+        ["a meter that is read ahead", siteOf("spi", ["sdm630"])],
         ["90 S3100s", siteWith({ bus: { protocol: "modbus", devices: many(90, "S3100") } })],
     ])("is enough for %s, with an oversized command", async (_, site) => {
         expect(estimateHeap(site)).toBeLessThanOrEqual(HEAP_BYTES)
@@ -56,4 +59,11 @@ describe("the heap estimate", () => {
         await rig.advance(1000)
         expect(rig.errors("nobody")).toEqual(["command refused: it is over 1 KB"])
     })
+})
+
+it("the heap estimate is enough for four busy buses with three lists, on a Pico W", async () => {
+    const site = siteOf("frontend", ["pacedS3100", "md9901", "pacedM5s", "m5000"])
+    expect(site).toMatchObject({ hasLists: true, crowdedOut: [] })
+    const rig = await runInEstimate(site, MINUTE / 5)
+    expect(rig.on("room31").length).toBeGreaterThan(5)
 })

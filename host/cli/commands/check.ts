@@ -1,5 +1,6 @@
 import type { Command } from "commander"
 import { describeFigure, heapFigure, isRefused, MAY_RESTART } from "../../build/budget.js"
+import { describeCapacity } from "../../plan/capacity.js"
 import { describeFeatures } from "../../plan/features.js"
 import { parseSite } from "../../plan/load.js"
 import { busLoad, describeReads, pollIntervalMs } from "../../plan/reads.js"
@@ -29,6 +30,9 @@ export function addCheckCommand(program: Command): void {
                     "\n",
                 ),
             )
+            const { notes, warnings } = describeCapacity(site)
+            for (const note of notes) console.log(note)
+            for (const warning of warnings) console.error(warning)
             const heap = heapFigure(site)
             if (isRefused(heap))
                 console.error(`Warning: it is too large to build. ${describeFigure(heap)}`)
@@ -56,17 +60,12 @@ function describeSite(site: Site): string {
                 )
         }
         const load = bus.devices.some(({ map }) => map) ? busLoad(site, bus) : undefined
-        if (load !== undefined) lines.push(`    ${describeLoad(load)}`)
+        // Over the whole, the forecast tells more.
+        if (load !== undefined && load <= 1)
+            lines.push(`    load: ${Math.ceil(100 * load)} % of the wire's time`)
     }
     if (display) lines.push(`  display: SSD1306, SDA GPIO ${display.sda}, SCL GPIO ${display.scl}`)
     return lines.join("\n")
-}
-
-function describeLoad(load: number): string {
-    const share = `load: ${Math.ceil(100 * load)} % of the wire's time`
-    return load > 1
-        ? `${share}, so polls will come ${load.toFixed(1)} times as far apart as asked. Lengthen interval.`
-        : share
 }
 
 function describeBus({ protocol, serial, crc, wiring }: SiteBus): string {

@@ -55,10 +55,6 @@ export function setUsable(element: Element, isUsable: boolean): void {
     element.ariaDisabled = String(!isUsable)
 }
 
-export function isUsable(element: Element): boolean {
-    return element.ariaDisabled !== "true"
-}
-
 /** Moves only what is out of place, as an element that is moved loses the focus. */
 export function arrange(parent: Element, children: Element[]): void {
     const wanted = new Set(children)

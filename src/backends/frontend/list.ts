@@ -43,16 +43,12 @@ export class FrontendList implements ExchangeList {
     isRefused = false
     isInDoubt = false
     private isHalted = false
-    private readonly halting = {} as Job
 
     private readonly line: Line & { queue: Queue }
 
     /** `line` is one of the front end's. */
     constructor(line: Line) {
         this.line = line as Line & { queue: Queue }
-        const frame = allocFrame(1)
-        frame[PAYLOAD_AT] = HALT
-        setFrame(this.halting, frame)
     }
 
     async add(poll: number, pollMs: number, stepMs: number, step: Step): Promise<void> {
@@ -84,7 +80,13 @@ export class FrontendList implements ExchangeList {
     // This frame may be lost. The next fetch says the same.
     halt(): void {
         const queue = this.line.queue
-        if (!this.isLast && !this.isHalted) sendJob(queue.link, this.halting, queue.lastId)
+        if (!this.isLast && !this.isHalted) {
+            const job = {} as Job
+            const frame = allocFrame(1)
+            frame[PAYLOAD_AT] = HALT
+            setFrame(job, frame)
+            sendJob(queue.link, job, queue.lastId)
+        }
         this.isHalted = true
     }
 

@@ -140,8 +140,10 @@ export async function perform(
         // The link goes first, so that the wire is busy while this answer is decoded.
         await ds.sleep(0)
     }
-    if (HAS_LISTS) await takeTurn(line)
-    else if (urgentLine?.urgent) await giveWay(line)
+    if (HAS_LISTS) {
+        // A start has nothing to decode, and its time counts from here.
+        if (form & ANSWER_LENGTH) await takeTurn(line)
+    } else if (urgentLine?.urgent) await giveWay(line)
     if (next) queue.prefetchExpiresAt = ds.millis() + PREFETCH_LIFE_MS
     return job.outcome === DONE ? job.data : fail(queue, job)
 }

@@ -46,7 +46,6 @@ export class ChipHardware implements SpiHardware {
     }
 
     private pin(gpio: number): Pin {
-        if (!this.pins[gpio]) this.pins[gpio] = ds.gpio(gpio) as unknown as Pin
-        return this.pins[gpio]
+        return this.pins[gpio] ?? (this.pins[gpio] = ds.gpio(gpio) as unknown as Pin)
     }
 }

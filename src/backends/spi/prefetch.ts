@@ -9,6 +9,8 @@ import { LEAD_IN_BYTES } from "./waveform"
 const NOTHING = hex``
 /** An answer that has waited longer for its reader is not a reading of now. */
 const FRESH_MS = 100
+/** The first waits its turn, the second lets one other transfer pass, and the third follows at once. */
+const READS_A_ROUND = 3
 
 /** What a line knows of its `Prefetch`, so that a program without one need not hold the class. */
 export interface Prefetching {
@@ -52,10 +54,12 @@ export class Prefetch implements Prefetching {
     /** How long the line has to rest after it, if nobody looks at what it captured. */
     restMs = 0
     /**
-     * Set for a line whose reads are short. It waits for a busy SPI, and every second time at the
-     * front. With one read a round, it would get a third of the time that the others do.
+     * Set for a line whose reads are short. It waits for a busy SPI, and gets READS_A_ROUND for
+     * each turn of another line. With one, it would get a third of the time that the others do.
      */
     protected queues = false
+    /** For such a line: from then on, the lead is not needed. */
+    protected restedAt = 0
 
     constructor(
         private readonly spi: SharedSpi,
@@ -83,7 +87,7 @@ export class Prefetch implements Prefetching {
         if (!this.isOutstanding) return undefined
         const running = this.running
         if (running) {
-            if (request === next && request === this.request) {
+            if (request === next && request === this.request && ds.millis() < pauseAt) {
                 // The last answer has been decoded, unless the scope still has it.
                 const isFree = this.capture.length === running.length && !this.spi.tap
                 const again = (this.again = isFree ? this.capture : Buffer.alloc(running.length))
@@ -113,20 +117,25 @@ export class Prefetch implements Prefetching {
         const { lock, hardware } = this.spi
         const { waiting } = lock
         const { transfer } = hardware
-        let goesFirst = false
+        let reads = 0
         for (let capture = this.running; capture; capture = this.running) {
-            if (this.holdsSpi && waiting.length) {
+            reads = reads < READS_A_ROUND ? reads + 1 : 1
+            if (this.holdsSpi && waiting.length && reads !== READS_A_ROUND) {
                 this.holdsSpi = false
                 await lock.release()
             }
             this.starter?.resume(true)
             this.starter = undefined
-            if (!this.holdsSpi) await lock.acquire((goesFirst = !goesFirst))
+            if (!this.holdsSpi) await lock.acquire(reads > 1)
             this.holdsSpi = true
+            if (this.lead && this.queues && ds.millis() >= this.restedAt) {
+                this.running = capture = Buffer.alloc(capture.length - this.lead)
+                this.lead = 0
+            }
             try {
                 await this.spi.transfer(this.user, this.waveform, capture, this.lead)
                 // The wire is idle from here to the next transfer, so every opcode counts.
-                for (let again; (again = this.again) && !waiting.length && ds.millis() < pauseAt;) {
+                for (let again; (again = this.again) && !waiting.length;) {
                     this.again = undefined
                     this.capture = capture
                     this.running = capture = again

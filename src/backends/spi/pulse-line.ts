@@ -124,13 +124,14 @@ export class SpiPulseLine extends SpiLine implements PulseLine {
         if (HAS_PREFETCH) early = this.prefetch && (await this.prefetch.answering(request, next))
         const waveform = early ? early.waveform : this.waveformOf(timing, request)
         const length = early ? 0 : lengthOf(waveform, peer)
-        const kept = early ? undefined : this.spi.pool?.fit(length, length)
+        // A command does not wait for a kept capture, which an M5000 holds until it is decoded.
+        const kept = early || this.urgent ? undefined : this.spi.pool?.fit(length, length)
         const lock = kept && this.spi.pool?.lock
         const capture = early?.capture ?? kept ?? Buffer.alloc(length)
         const start = early ? early.lead << 3 : 0
         const requestEnd = start + waveform.getAt(0, "u16")
         let answer: Decoded | Fault
-        if (lock) await lock.acquire(this.urgent)
+        if (lock) await lock.acquire(false)
         try {
             if (!early) await this.play(waveform, capture)
             if (HAS_PREFETCH) await this.prefetch?.listen(timing, lengthOf, next, nextPeer)

@@ -11,6 +11,7 @@ export function prefetchPulses(line: SpiPulseLine): SpiPulseLine {
 
 class PulsePrefetch extends Prefetch implements PulsePrefetching {
     private playedRestUs = 0
+    private restBytes = 0
 
     constructor(private readonly line: SpiPulseLine) {
         super(line.spi, line)
@@ -27,12 +28,13 @@ class PulsePrefetch extends Prefetch implements PulsePrefetching {
         if (restUs !== this.playedRestUs) {
             // No fiber could start a transfer on time while the VM decodes, so the rest is played.
             this.playedRestUs = restUs
-            this.lead = Math.ceil((restUs * line.rate) / 8e6)
+            this.restBytes = Math.ceil((restUs * line.rate) / 8e6)
             this.restMs = line.restMs()
             this.queues = true
         }
-        line.quietAt = ds.millis() + this.restMs
+        line.quietAt = this.restedAt = ds.millis() + this.restMs
         if (this.running || !next) return
+        this.lead = this.restBytes
         const waveform = this.request === next ? this.waveform : line.waveformOf(timing, next)
         await this.start(next, waveform, lengthOf(waveform, peer as number))
     }

@@ -113,17 +113,15 @@ export function decodePulseWidths(
         for (bit = 1; bit < 0x100; bit <<= 1) {
             if (!lows) {
                 lastIndex = index
-                index++
-                while (capture[index] === high) index++
+                while ((lows = capture[++index]) === high);
                 if (index >= size) break
-                lows = capture[index] ^ high
+                lows ^= high
             }
             let width = -LEADING_ZEROS[lows]
             highs = LATER_ZEROS[lows]
             if (!highs) {
-                index++
-                for (width += 8; capture[index] === low; index++) width += 8
-                highs = capture[index] ^ low
+                for (width += 8; (highs = capture[++index]) === low;) width += 8
+                highs ^= low
             }
             width += LEADING_ZEROS[highs]
             lows = LATER_ZEROS[highs]

@@ -56,6 +56,9 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
     prefetch?: SerialPrefetching
     sentAt = -Infinity
     private quietAt = 0
+    // On a busy site, finding a waveform among those of 32 modules takes the VM 0.7 ms.
+    private lastRequest?: Buffer | ""
+    private lastWaveform?: Buffer
 
     // The sample rate in the units that exchanges need, worked out once: floats are slow.
     private samplesPerBit = 0
@@ -86,6 +89,7 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
     setBaud(baud = this.options.baud): void {
         this.hz = baud * SAMPLES_PER_BIT
         this.rate = 0
+        if (HAS_PREFETCH) this.lastRequest = undefined
     }
 
     async exchange(
@@ -162,6 +166,9 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
     }
 
     waveformOf(request: Buffer, peer: number): Buffer {
+        if (HAS_PREFETCH) {
+            if (request === this.lastRequest) return this.lastWaveform as Buffer
+        }
         // A single character is laid out faster than a long cache is searched.
         const { parity } = this.options
         // Lines share a waveform only if they frame it alike. The two parities' names differ in length.
@@ -170,6 +177,10 @@ export class SpiSerialLine extends SpiLine implements SerialLine {
                 ? this.keyOf(request, HAS_FRAMING ? 8 * this.bits + (parity?.length ?? 0) : 0)
                 : undefined
         const cached = key && this.spi.waveforms[key]
+        if (HAS_PREFETCH) {
+            this.lastRequest = cached && request
+            this.lastWaveform = cached as Buffer
+        }
         if (cached) return cached
         // What a peer is asked first, or after a miss, is mostly not asked again soon.
         const isRoutine = allowance(this, peer) < Infinity

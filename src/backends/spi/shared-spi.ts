@@ -10,6 +10,9 @@ import { LEAD_IN_BYTES } from "./waveform"
 /** Room for the read requests of 32 ITU modules. */
 const WAVEFORM_CACHE_BYTES = 6400
 
+/** Enough for the poll that a command waits for, its read and its write. */
+const GIVE_WAY_MS = 120
+
 const SHORTEST_BYTES = 8
 const NOTHING = hex``
 
@@ -90,7 +93,7 @@ export class SharedSpi {
         // would keep the stall guard out too.
         if (urgentLine?.urgent && !user.urgent) {
             await lock.release()
-            await giveWay(user, this.pool?.lock)
+            await giveWay(user, this.pool?.lock, GIVE_WAY_MS)
             await lock.acquire(user.urgent)
         }
         try {
@@ -99,7 +102,7 @@ export class SharedSpi {
             await lock.release()
         }
         // It keeps the VM too: decoding a long answer takes up to 90 ms.
-        if (urgentLine?.urgent) await giveWay(user, this.pool?.lock)
+        if (urgentLine?.urgent) await giveWay(user, this.pool?.lock, GIVE_WAY_MS)
     }
 
     /** Whether a line is high between transfers, where no capture can show it. */

@@ -18,11 +18,16 @@ const WINDOW = 2
 const THINNED_WINDOW = 3
 /** For a batch of which nothing is published. */
 const UNSEEN_WINDOW = 16
-const LONGEST_HOLD_MS = 40
-/** Holding ends this long before a reading is to be published. */
-const BEFORE_PUBLISHING_MS = 15
+const SHORT_CYCLE_MS = 10
 
-/** For a Modbus or M5S bus: the line polls its fast devices again and again, each at its interval. */
+const LONGEST_HOLD_MS = 100
+const LONGEST_WIDE_HOLD_MS = 45
+/** Wide batches end this long before a reading is to be published. */
+const BEFORE_PUBLISHING_MS = 15
+/** How long a fetch takes to reach the line. */
+const LINK_MS = 4
+
+/** For a Modbus or M5S bus: the line polls its fast devices again and again, each at its interval. Add the devices first. */
 export function listFastPolls(schedule: Schedule, list: ExchangeList): void {
     schedule.handOver = new FastPolls(schedule, list, [])
 }
@@ -57,7 +62,7 @@ class FastPolls extends ListRunner {
         const { devices, rows } = roster
         const { exchanges, rareSteps } = this.polls
         const now = ds.millis()
-        const delays = Buffer.alloc(Math.min(devices.length, MOST_POLLS))
+        const delays = Buffer.alloc(exchanges.length)
         delays.fillAt(0, MOST_POLLS, LEFT_OUT)
         let isAfresh = false
         this.listed = []
@@ -116,7 +121,9 @@ class FastPolls extends ListRunner {
         } else {
             // Or the time of its next poll would run ahead, with a line whose clock is the faster one.
             roster.pollSoon(index)
-            if (!(await replay.poll())) return false
+            const result = await replay.poll()
+            await roster.polled(index, result)
+            if (typeof result === "string" || !replay.isInStep()) return false
             this.noteCycle(index)
         }
         if (list.pollsLeft > 0) return true
@@ -140,7 +147,7 @@ class FastPolls extends ListRunner {
         if (cycleMs !== UNKNOWN_CYCLE) this.schedule.roster.health?.setCycle(index, cycleMs)
     }
 
-    /** Polls gather only for as long as nobody waits for any of them, and if several can. */
+    /** Polls gather only for as long as nobody waits for any of them. */
     private planBatch(): void {
         const { list, listed } = this
         const devices = this.schedule.roster.devices
@@ -149,9 +156,13 @@ class FastPolls extends ListRunner {
             const unseenUntil = devices[index].unseenUntil ?? -1
             if (unseenUntil < seenAt) seenAt = unseenUntil
         }
-        const holdMs = seenAt - BEFORE_PUBLISHING_MS - ds.millis()
-        const holds = holdMs > 0 && 2 * list.cycleMs <= LONGEST_HOLD_MS
-        list.holdMs = !holds ? 0 : holdMs < LONGEST_HOLD_MS ? holdMs | 0 : LONGEST_HOLD_MS
-        list.window = holds ? UNSEEN_WINDOW : seenAt < 0 ? WINDOW : THINNED_WINDOW
+        const unseenMs = seenAt - ds.millis()
+        // Fast polls would fill the small window long before then.
+        const isWide = list.cycleMs <= SHORT_CYCLE_MS && unseenMs > BEFORE_PUBLISHING_MS
+        const holdMs = isWide
+            ? Math.min(unseenMs - BEFORE_PUBLISHING_MS, LONGEST_WIDE_HOLD_MS)
+            : Math.min(unseenMs - LINK_MS, LONGEST_HOLD_MS)
+        list.holdMs = holdMs > 0 ? holdMs | 0 : 0
+        list.window = isWide ? UNSEEN_WINDOW : seenAt < 0 ? WINDOW : THINNED_WINDOW
     }
 }

@@ -1,5 +1,5 @@
 import * as ds from "@devicescript/core"
-import { ENDED, ExchangeList, MOST_POLLS } from "../../backends/exchange-list"
+import { ENDED, ExchangeList } from "../../backends/exchange-list"
 import { takeTurn } from "../../backends/turns"
 import { StepBus } from "../../protocols/bus"
 import { isWatched } from "../../protocols/tally"
@@ -33,7 +33,7 @@ export abstract class ListRunner implements HandOver {
         protected readonly list: ExchangeList,
         earlier?: Buffer[],
     ) {
-        this.polls = new ListedPolls(list)
+        this.polls = new ListedPolls(list, schedule.roster.devices.length)
         this.replay = new Replay(list, this.polls, schedule.roster, earlier)
     }
 
@@ -45,6 +45,9 @@ export abstract class ListRunner implements HandOver {
     protected abstract begin(index: number, dueAt: number): Promise<boolean>
     /** Reads one poll. Returns whether the list may go on. */
     protected abstract read(index: number): Promise<boolean>
+
+    /** As `take`, for work that the last list has put off. */
+    protected catchUp?(dueAt: number): Promise<boolean>
 
     isUsable(): boolean {
         return !this.list.isRefused && !this.hasNoPolls
@@ -60,16 +63,19 @@ export abstract class ListRunner implements HandOver {
         const bus = roster.bus as StepBus
         if (this.hasLeftovers) {
             await this.dropLeftovers()
+            await takeTurn(bus.line)
             return true
         }
+        this.isInterrupted = false
+        if (await this.catchUp?.(dueAt)) return true
         const needsOwnPoll = this.needsOwnPoll
-        this.needsOwnPoll = this.isInterrupted = false
+        this.needsOwnPoll = false
         if (needsOwnPoll || commands.length || !this.isUsable() || isWatched(bus.tally))
             return false
         if (index < 0 || !roster.isSettled(index)) return false
         if (!bus.isSteady(roster.devices[index].address) || !this.isReady(index)) return false
         if (!this.list.steps) this.offered = 0
-        if (this.offered === Math.min(roster.devices.length, MOST_POLLS))
+        if (this.offered === this.polls.exchanges.length)
             return !!this.polls.exchanges[index] && (await this.begin(index, dueAt))
         await this.load()
         return true
@@ -78,7 +84,7 @@ export abstract class ListRunner implements HandOver {
     /** A command may cut this short. It then goes on where it was. */
     private async load(): Promise<void> {
         const { devices, busName } = this.schedule.roster
-        for (; this.offered < Math.min(devices.length, MOST_POLLS); this.offered++) {
+        for (; this.offered < this.polls.exchanges.length; this.offered++) {
             if (this.isInterrupted) return
             const index = this.offered
             const periodMs = this.periodOf(index)

@@ -8,11 +8,22 @@ import { StepBus } from "../../protocols/bus"
 export class ListedPolls {
     /** Undefined for a device that is not in the list. */
     readonly exchanges: (Buffer | undefined)[] = []
-    readonly firstSteps = Buffer.alloc(MOST_POLLS)
+    readonly firstSteps: Buffer
     /** A bit for each exchange that has a period of its own. */
-    readonly rareSteps = Buffer.alloc(MOST_POLLS)
+    readonly rareSteps: Buffer
 
-    constructor(private readonly list: ExchangeList) {}
+    /** Each poll without any of those, which is how most are made. */
+    private readonly plain: Buffer[] = []
+
+    constructor(
+        private readonly list: ExchangeList,
+        devices: number,
+    ) {
+        const count = Math.min(devices, MOST_POLLS)
+        this.exchanges.insert(0, count)
+        this.firstSteps = Buffer.alloc(count)
+        this.rareSteps = Buffer.alloc(count)
+    }
 
     /**
      * Gives the line the poll of the device with this index, unless it has no room for it. Returns
@@ -42,6 +53,23 @@ export class ListedPolls {
         this.exchanges[index] = exchanges
         this.firstSteps[index] = first
         this.rareSteps[index] = rareSteps
+        if (rareSteps) this.plain[index] = without(exchanges, rareSteps)
         return true
     }
+
+    /** The exchanges of a poll that has left some out. */
+    made(index: number, leftOut: number): Buffer {
+        const exchanges = this.exchanges[index] as Buffer
+        if (!leftOut) return exchanges
+        return leftOut === this.rareSteps[index] ? this.plain[index] : without(exchanges, leftOut)
+    }
+}
+
+function without(exchanges: Buffer, leftOut: number): Buffer {
+    for (let row = MOST_RARE_STEPS - 1; row >= 0; row--) {
+        if (!(leftOut & (1 << row))) continue
+        const at = row * EXCHANGE_BYTES
+        exchanges = exchanges.slice(0, at).concat(exchanges.slice(at + EXCHANGE_BYTES))
+    }
+    return exchanges
 }

@@ -9,9 +9,6 @@ import { StepBus } from "../../protocols/bus"
 import { Roster } from "../roster"
 import { ListedPolls } from "./listed-polls"
 
-/** Longer than any protocol waits for a late answer to pass. */
-const LATE_MS = 110
-
 /**
  * Reads what a list reports. A poll goes through its device and protocol as if they had made it,
  * so checks, retries and recovery are the same with a list as without.
@@ -24,6 +21,8 @@ export class Replay implements Replaying {
     asked?: number = undefined
     /** Set once an answer has gone to no poll, though the list counts its step as made. */
     hasDropped = false
+    /** For a protocol that lets a late answer pass by waiting: how long that takes. */
+    lateMs = 0
 
     /** `earlier` is for a list that repeats: it holds each step's last answer. */
     constructor(
@@ -39,20 +38,19 @@ export class Replay implements Replaying {
         return (this.index = await this.list.nextPoll())
     }
 
-    /** Has the device take its poll, and the outputs its reading. Returns whether the list may go on. */
-    async poll(): Promise<boolean> {
-        const { index, roster } = this
-        const exchanges = this.polls.exchanges[index] as Buffer
-        const leftOut = this.list.leftOut
-        this.made = leftOut ? without(exchanges, leftOut) : exchanges
-        let result: Reading | Fault
+    /** Has the device take its poll. */
+    async poll(): Promise<Reading | Fault> {
+        this.made = this.polls.made(this.index, this.list.leftOut)
         try {
-            result = await roster.devices[index].poll()
+            return await this.roster.devices[this.index].poll()
         } catch (error) {
-            result = describeError(error)
+            return describeError(error)
         }
-        await roster.polled(index, result)
-        return typeof result !== "string" && this.row * EXCHANGE_BYTES === exchanges.length
+    }
+
+    /** After a good poll: whether the device has taken all of it, so that the list can go on. */
+    isInStep(): boolean {
+        return this.row * EXCHANGE_BYTES === this.polls.exchanges[this.index]?.length
     }
 
     async answer(): Promise<Answer | undefined> {
@@ -72,7 +70,7 @@ export class Replay implements Replaying {
         }
         if (await this.drop()) return undefined
         // The protocol chose this request before it knew of that failure, and has to choose again.
-        await ds.sleep(LATE_MS)
+        await ds.sleep(this.lateMs)
         this.roster.bus.tally.exchanges--
         return UNCONFIRMED
     }
@@ -150,16 +148,4 @@ export class Replay implements Replaying {
         }
         return isGood
     }
-}
-
-function without(exchanges: Buffer, leftOut: number): Buffer {
-    for (let row = MOST_RARE_STEPS - 1; row >= 0; row--) {
-        if (!(leftOut & (1 << row))) continue
-        const at = row * EXCHANGE_BYTES
-        const shorter = Buffer.alloc(exchanges.length - EXCHANGE_BYTES)
-        shorter.blitAt(0, exchanges, 0, at)
-        shorter.blitAt(at, exchanges, at + EXCHANGE_BYTES, exchanges.length)
-        exchanges = shorter
-    }
-    return exchanges
 }

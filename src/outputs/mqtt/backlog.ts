@@ -2,6 +2,7 @@ import * as ds from "@devicescript/core"
 import { HAS_MAPS } from "../../build-flags"
 import { Device, Reading } from "../../devices/device"
 import { Gateway } from "../../gateway/gateway"
+import { Bus } from "../../protocols/bus"
 import { valueText } from "../value-text"
 import { CHANGE_BYTES, codeOf, getChange, putChange } from "./change-ring"
 import { LastValues, ONLINE, VALUE_BYTES } from "./last-values"
@@ -19,7 +20,6 @@ export function startBacklog(gateway: Gateway, mqtt: MqttOutput, capacity: numbe
     const ring = Buffer.alloc(capacity * CHANGE_BYTES)
     const devices = gateway.devices()
     const last = new LastValues(devices.length)
-    let found = 0
     let lost = 0
     /** Where in the ring the next change goes. */
     let place = 0
@@ -37,10 +37,11 @@ export function startBacklog(gateway: Gateway, mqtt: MqttOutput, capacity: numbe
     let inFlight = 0
     let inFlightLost = 0
 
-    /** A bus polls its devices in turn, so the search starts at the last one found. */
+    /** A bus polls its devices in turn, so the search starts at the last one found on it. */
     function numberOf(device: Device): number {
-        const number = devices.indexOf(device, found)
-        return (found = number < 0 ? devices.indexOf(device) : number)
+        const bus = device.bus as Bus & { found?: number }
+        const number = devices.indexOf(device, bus.found)
+        return (bus.found = number < 0 ? devices.indexOf(device) : number)
     }
 
     async function describe(device: Device): Promise<void> {

@@ -1,5 +1,4 @@
 import * as ds from "@devicescript/core"
-import { takeTurn } from "../../backends/turns"
 import { HAS_LISTS } from "../../build-flags"
 import { channelAt, channelsOf, Device, Reading } from "../../devices/device"
 import { Fault } from "../../faults"
@@ -82,10 +81,9 @@ export class MqttOutput implements Output, MqttListener {
 
     async reading(device: Device, reading: Reading): Promise<void> {
         if (!this.connected) return
-        if (HAS_LISTS) {
-            const pause = async (): Promise<void> => await takeTurn(device.bus.line)
-            await this.retain(device.name, await readingPayloadInTurns(reading, pause))
-        } else await this.retain(device.name, readingPayload(reading))
+        if (HAS_LISTS)
+            await this.retain(device.name, await readingPayloadInTurns(reading, device.bus.line))
+        else await this.retain(device.name, readingPayload(reading))
     }
 
     async availability(device: Device, online: boolean): Promise<void> {

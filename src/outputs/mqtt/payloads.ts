@@ -1,4 +1,6 @@
 // `JSON.stringify` corrupts text outside ASCII, so payloads that may hold any are joined by hand.
+import { Line } from "../../backends/lines"
+import { takeTurn } from "../../backends/turns"
 import { HAS_MAPS } from "../../build-flags"
 import { Channel, Command, Reading } from "../../devices/device"
 import { Fault } from "../../faults"
@@ -50,16 +52,13 @@ export function readingPayload(reading: Reading): string[] {
     return ended(pieces)
 }
 
-/** The same, with `pause` after every few channels. */
-export async function readingPayloadInTurns(
-    reading: Reading,
-    pause: () => Promise<void>,
-): Promise<string[]> {
+/** The same, with a turn of `line` for every few channels. */
+export async function readingPayloadInTurns(reading: Reading, line: Line): Promise<string[]> {
     const keys = Object.keys(reading)
-    if (keys.length <= KEYS_PER_TURN) return readingPayload(reading)
+    if (keys.length <= MOST_KEYS_AT_ONCE && !hasLongNumbers) return [JSON.stringify(reading)]
     const pieces: string[] = []
     for (let i = 0; i < keys.length; i++) {
-        if (i && i % KEYS_PER_TURN === 0) await pause()
+        if (i && !(i & (KEYS_PER_TURN - 1))) await takeTurn(line)
         addMember(pieces, keys[i], valueText(reading[keys[i]]))
     }
     return ended(pieces)

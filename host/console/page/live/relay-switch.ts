@@ -1,7 +1,8 @@
 import type { ChannelView, Value } from "../../views.js"
-import { button, h, isUsable, setText, setUsable } from "../dom.js"
-import { notify, notifyOf } from "../notices.js"
+import { button, h, setText, setUsable } from "../dom.js"
+import { notify } from "../notices.js"
 import type { Store } from "../store.js"
+import { ChannelCommand } from "./channel-command.js"
 
 /** Another page can ask for a double click, and have this one under the pointer for the second. */
 const JUST_RAISED_MS = 500
@@ -19,14 +20,10 @@ export class RelaySwitch {
     private readonly name = h("span", { class: "name" })
     private readonly word = h("span", { class: "word" })
     private value: Value = null
-    private isLive = false
-    private isWaiting = false
+    private readonly command: ChannelCommand
 
-    constructor(
-        private readonly store: Store,
-        private readonly device: string,
-        private readonly key: string,
-    ) {
+    constructor(store: Store, device: string, key: string) {
+        this.command = new ChannelCommand(store, device, key, () => this.render())
         this.element.append(this.name, h("span", { class: "track" }), this.word)
         // A key that is held down is one press.
         this.element.addEventListener("keydown", event => {
@@ -36,34 +33,28 @@ export class RelaySwitch {
 
     show({ name, value }: ChannelView, stale: string | undefined): void {
         this.value = value
-        this.isLive = !stale && (value === "ON" || value === "OFF")
+        this.command.isLive = !stale && (value === "ON" || value === "OFF")
         setText(this.name, name)
-        this.element.ariaLabel = `${this.device} ${name}`
+        this.element.ariaLabel = `${this.command.device} ${name}`
         this.render()
     }
 
     private render(): void {
-        const { element, value, isWaiting } = this
+        const { element, value } = this
+        const { isWaiting, isPossible } = this.command
         element.ariaChecked = String(value === "ON")
         element.ariaBusy = String(isWaiting)
         element.classList.toggle("unknown", value === null)
-        setUsable(element, this.isLive && !isWaiting)
+        setUsable(element, isPossible)
         setText(this.word, isWaiting ? "Wait…" : String(value ?? "No value"))
     }
 
     private async press(): Promise<void> {
-        const { device, key, store } = this
-        if (!isUsable(this.element) || !store.chosen) return
+        if (!this.command.isPossible) return
         if (performance.now() - raisedAt < JUST_RAISED_MS) {
             return notify("That click only brought the window forward. Press again to switch.")
         }
         const state = this.value === "ON" ? "OFF" : "ON"
-        this.isWaiting = true
-        this.render()
-        await store.link
-            .ask({ type: "switch", gateway: store.chosen, device, key, state, seenAt: store.now })
-            .catch(notifyOf(`Switching ${this.element.ariaLabel}`))
-        this.isWaiting = false
-        this.render()
+        await this.command.send(state, `Switching ${this.element.ariaLabel}`)
     }
 }

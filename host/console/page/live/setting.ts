@@ -1,7 +1,7 @@
 import type { ChannelView } from "../../views.js"
-import { form, h, isUsable, setOptions, setText, setUsable } from "../dom.js"
-import { notifyOf } from "../notices.js"
+import { form, h, setOptions, setText, setUsable } from "../dom.js"
 import type { Store } from "../store.js"
+import { ChannelCommand } from "./channel-command.js"
 
 /** A writable number or option. It shows what was read back, and sends another only on Set. */
 export class SettingTile {
@@ -11,15 +11,12 @@ export class SettingTile {
     private readonly control: HTMLInputElement | HTMLSelectElement
     private readonly submit = h("button", { type: "submit" }, "Set")
     private shown?: ChannelView["value"]
-    private isLive = false
-    private isWaiting = false
+    private readonly command: ChannelCommand
 
-    constructor(
-        private readonly store: Store,
-        private readonly device: string,
-        private readonly key: string,
-        hasOptions: boolean,
-    ) {
+    constructor(store: Store, device: string, key: string, hasOptions: boolean) {
+        this.command = new ChannelCommand(store, device, key, () =>
+            setUsable(this.submit, this.command.isPossible),
+        )
         this.control = hasOptions
             ? h("select", { required: true })
             : h("input", { type: "number", step: "any", required: true })
@@ -44,26 +41,19 @@ export class SettingTile {
         // What is being typed is left alone, unless the device's value has changed.
         if (value !== this.shown) control.value = String(value ?? "")
         this.shown = value
-        this.isLive = !stale
+        this.command.isLive = !stale
         setText(this.name, name)
         setText(this.word, value === null ? "No value" : `${value} ${unit ?? ""}`.trim())
         this.element.ariaLabel = name
         this.element.classList.toggle("unknown", value === null)
-        control.ariaLabel = `${this.device} ${name}`
+        control.ariaLabel = `${this.command.device} ${name}`
         this.submit.ariaLabel = `Set ${control.ariaLabel}`
-        setUsable(this.submit, this.isLive && !this.isWaiting)
+        setUsable(this.submit, this.command.isPossible)
     }
 
     private async send(): Promise<void> {
-        const { device, key, store, control, submit } = this
-        if (!isUsable(submit) || !store.chosen) return
+        const { control } = this
         const state = control instanceof HTMLSelectElement ? control.value : control.valueAsNumber
-        this.isWaiting = true
-        setUsable(submit, false)
-        await store.link
-            .ask({ type: "switch", gateway: store.chosen, device, key, state, seenAt: store.now })
-            .catch(notifyOf(`Setting ${control.ariaLabel}`))
-        this.isWaiting = false
-        setUsable(submit, this.isLive)
+        await this.command.send(state, `Setting ${control.ariaLabel}`)
     }
 }
