@@ -3,7 +3,7 @@
 import { parseBrokerUrl } from "../site/broker-url.js"
 import { countServices, MOST_SERVICES, mostChannels } from "../site/jacdac.js"
 import type { Protocol } from "../site/protocols.js"
-import { devicesOf, type Site } from "../site/site.js"
+import { devicesOf, type Site, type SiteDevice } from "../site/site.js"
 import { prefetches } from "./busy-bus.js"
 import { captureOptions, SPARE_CAPTURE } from "./captures.js"
 import { backlogHeap, listingHeap, settingsHeap } from "./channel-heap.js"
@@ -39,12 +39,18 @@ const PER_DEVICE: Record<Protocol, { state: number; waveforms: number }> = {
     m5s: { state: 120, waveforms: 440 },
 }
 
+/** The part of an ITU module's state that a plain MD9901 does without. */
+const FURTHER_FIELDS = 64
+const hasFourFields = ({ model, conversionMs, publishEveryMs }: SiteDevice): boolean =>
+    model === "MD9901" && !conversionMs && !publishEveryMs
+
 /** What stays in use between polls. */
 export function lastingHeap(site: Site): number {
     return (
         BASE +
         site.buses.length * PER_BUS +
-        devicesHeap(site, "state") +
+        devicesHeap(site, "state") -
+        FURTHER_FIELDS * devicesOf(site).filter(hasFourFields).length +
         backendHeap(site) +
         (site.display ? DISPLAY : 0) +
         (site.board.name === "pico_w" ? PICO_W : 0) +

@@ -6,6 +6,8 @@ import { dataBytes, planReads } from "./reads.js"
 const PROTOTYPES = 300
 /** Its objects, its last report, and its calls beyond those of a poll. */
 const PER_LIST = 1950
+/** A bus waits for its turn with a reading in hand. The simulator's VM is too fast to show that. */
+const IN_HAND = 550
 /** The queue of readings in src/gateway/lists/, and its prototype. */
 const READING_QUEUE = 950
 const PER_MODULE = 12
@@ -24,5 +26,5 @@ export function listsHeap(site: Site): number {
             : bus.devices.reduce((sum, device) => sum + answersHeap(site, bus, device), 0)
     return site.buses
         .filter(bus => hasList(site, bus))
-        .reduce((sum, bus) => sum + PER_LIST + own(bus), PROTOTYPES)
+        .reduce((sum, bus) => sum + PER_LIST + own(bus), PROTOTYPES + IN_HAND * site.buses.length)
 }

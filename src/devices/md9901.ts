@@ -19,25 +19,28 @@ const MAX_HUMIDITY_CODE = 200
 const POWER_ON = 85
 const HOT = 75
 
+/** A bit for each address. Undefined at first, which counts as none. */
+type BusWithHeat = ItuBus & { wereHot: number }
+
 export interface Md9901Options extends DeviceOptions {
     /** The wait for a conversion, from 850 to 1,000 ms. Default: 1,000. */
     conversionMs?: number
 }
 
 export class MD9901 extends ItuModule {
-    private wasHot = false
-    private readonly waitMs: number
+    // Only set if it has to be: an object with more than four fields takes more heap.
+    private readonly waitMs?: number
 
     constructor(bus: ItuBus, options: Md9901Options) {
         const waitMs = options.conversionMs ?? LONGEST_CONVERSION_MS
         if (!(waitMs >= SHORTEST_CONVERSION_MS && waitMs <= LONGEST_CONVERSION_MS))
             throw new Error("an MD9901's conversionMs is from 850 to 1000")
         super(bus, options)
-        this.waitMs = waitMs + MARGIN_MS
+        if (options.conversionMs) this.waitMs = waitMs
     }
 
     override conversionMs(): number {
-        return this.waitMs
+        return (this.waitMs ?? LONGEST_CONVERSION_MS) + MARGIN_MS
     }
 
     channels(): Channel[] {
@@ -58,8 +61,10 @@ export class MD9901 extends ItuModule {
     protected override polled(reading?: Reading): void {
         if (!reading) return
         const degrees = reading["temperature"] as number | null
-        if (degrees === POWER_ON && !this.wasHot) reading["temperature"] = null
-        this.wasHot = (degrees ?? 0) >= HOT
+        const bus = this.bus as BusWithHeat
+        const bit = 1 << this.address
+        if (degrees === POWER_ON && !(bus.wereHot & bit)) reading["temperature"] = null
+        bus.wereHot = (degrees ?? 0) >= HOT ? bus.wereHot | bit : bus.wereHot & ~bit
     }
 
     // A sensor fault is FF FF, which names no channel: the one that never shows up is null.

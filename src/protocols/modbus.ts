@@ -322,11 +322,14 @@ export class ModbusBus implements ListBus<Buffer>, StepBus {
         const address = request[0]
         const isRead = request[1] < WRITE_COIL
         const length = answerLength(request)
-        const nextLength = next === request ? length : next && answerLength(next)
-        // If such a read were dropped, its late answer could pass for a marker's. The longer marker
-        // follows an answer to the shorter, which proves nothing only if this read is as short.
-        if ((nextLength as number) <= (length > SHORT_MARKER ? SHORT_MARKER : LONGEST_MARKER))
-            next = undefined
+        let nextLength: number | undefined
+        if (HAS_PREFETCH) {
+            nextLength = next === request ? length : next && answerLength(next)
+            // If such a read were dropped, its late answer could pass for a marker's. The longer marker
+            // follows an answer to the shorter, which proves nothing only if this read is as short.
+            if ((nextLength as number) <= (length > SHORT_MARKER ? SHORT_MARKER : LONGEST_MARKER))
+                next = undefined
+        }
         // Of 17 to 24 coils, the answer is just as long as the echo, and so it is of most writes.
         const isLikeEcho = !isRead || length === request.length
         const echoLength = isLikeEcho && this.hasEchoed ? request.length : 0
@@ -342,8 +345,11 @@ export class ModbusBus implements ListBus<Buffer>, StepBus {
             const mayHaveEcho = isRead ? isLikeEcho || answer.length !== length : echoLength
             const from = mayHaveEcho ? copyEnd(answer, request, request.length) : 0
             if (isRead) this.hasEchoed = from > 0
-            // A prefetched read is dropped if this one fails, and its answer may be outstanding.
-            hasCome = answer.length === length && !from && (!next || next === request)
+            hasCome = answer.length === length && !from
+            if (HAS_PREFETCH) {
+                // A prefetched read is dropped if this one fails, and its answer may be outstanding.
+                if (next && next !== request) hasCome = false
+            }
             answer = findModbusAnswer(answer, request, length, from)
         }
         this.tally.count(answer)

@@ -87,7 +87,9 @@ export class Prefetch implements Prefetching {
         if (!this.isOutstanding) return undefined
         const running = this.running
         if (running) {
-            if (request === next && request === this.request && ds.millis() < pauseAt) {
+            // Not on a line that queues, whose last read may have gone without the lead.
+            const isRepeated = request === next && request === this.request && !this.queues
+            if (isRepeated && ds.millis() < pauseAt) {
                 // The last answer has been decoded, unless the scope still has it.
                 const isFree = this.capture.length === running.length && !this.spi.tap
                 const again = (this.again = isFree ? this.capture : Buffer.alloc(running.length))

@@ -3,6 +3,7 @@ import { expect, it } from "vitest"
 import { many } from "../../support/large-sites.js"
 import { startRig } from "../../support/rig.js"
 import { siteWith } from "../../support/sites.js"
+import { gaps } from "../../support/sniffer.js"
 
 const eager = { interval: "11ms", publishEvery: "1s" }
 const site = siteWith(
@@ -42,6 +43,15 @@ it("a busy ITU bus gets several of its short reads for each of another bus, and 
         expect(turns).toBeGreaterThanOrEqual(5)
         expect(turns).toBeLessThanOrEqual(12)
     }
+})
+
+it("an ITU bus rests after each answer, whether or not another bus has had the SPI between", async () => {
+    const { advance, hall } = await start()
+    await advance(4000)
+    const reads = hall.filter(({ text }) => text !== "reset")
+    expect(reads.length).toBeGreaterThan(48)
+    // A request and its answer take 6.3 ms.
+    expect(Math.min(...gaps(reads))).toBeGreaterThan(6.3 + 5)
 })
 
 it("a command keeps the SPI from its first read to its write", async () => {
