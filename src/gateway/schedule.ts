@@ -17,7 +17,7 @@ const MOST_JOBS = 4
 /** With an interval up to this, the only device of a bus is polled without a break. */
 const BACK_TO_BACK_MS = 10
 /** Polls in a row before the schedule gets to its other duties. */
-const LONGEST_RUN = 100
+const LONGEST_RUN = 200
 
 interface QueuedCommand extends PendingCommand {
     /** It needs a conversion, and is passed over until the bus has done something else. */

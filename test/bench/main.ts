@@ -42,6 +42,7 @@ function report({ lines, verdict, run }: Outcome, wantsProfile: boolean): void {
     say(`MQTT: ${run.packetsPerSecond.toFixed(1)} packets/s, ${run.bytesPerSecond.toFixed(0)} B/s`)
     say(`VM load: ${(100 * run.load).toFixed(0)} %`)
     if (run.leftOut.length > 0) say(`Left out for heap: ${run.leftOut.join(", ")}`)
+    if (run.stalls > 0) say(`The runtime slept for good, and had to be woken: ${run.stalls} times`)
     if (verdict) say(`Target ${verdict.target}: ${verdict.isMet ? "met" : "MISSED"}`)
     const shown = wantsProfile ? FULL_PROFILE : verdict?.isMet === false ? BRIEF_PROFILE : 0
     for (const { name, share } of run.profile.shares().slice(0, shown))

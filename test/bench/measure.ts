@@ -21,6 +21,7 @@ export interface Run {
     load: number
     /** Default features that the heap has no room for. */
     leftOut: string[]
+    stalls: number
     profile: Profile
 }
 
@@ -82,6 +83,7 @@ export async function measure(emulation: Emulation, backend: Backend, loads: Loa
         bytesPerSecond: publications.reduce((sum, { bytes }) => sum + bytes, 0) / seconds,
         latenciesUs,
         load: (rig.board.busyUs - busyUs) / (rig.board.nowUs - start),
+        stalls: rig.stalls,
         leftOut: site.crowdedOut,
         profile,
     }

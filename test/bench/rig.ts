@@ -28,6 +28,8 @@ export interface Publication {
 
 /** From a write to the socket to the broker's answer, as on a quiet Wi-Fi network. */
 const ROUND_TRIP_US = 10_000
+/** After the runtime has slept for so long with no transfer in flight, only an interrupt can wake it. */
+const STALL_US = 20_000
 const STEP_US = 1000
 const STACK_TRACE_US = 20_000
 const PATIENCE_US = 30e6
@@ -53,6 +55,8 @@ export class Rig {
     readonly polls: number[][]
     readonly publications: Publication[] = []
     readonly online = new Set<string>()
+    /** How often the runtime has slept for good, and was woken as a frame on the network would. */
+    stalls = 0
 
     private readonly witnesses = new Map<string, { witness: Witness; bus: number }>()
     private readonly complaints: string[] = []
@@ -118,6 +122,7 @@ export class Rig {
             if (this.board.nowUs > deadline)
                 throw new Error(`${what} did not come in ${PATIENCE_US / 1e6} emulated seconds`)
             this.board.run(this.board.nowUs + STEP_US)
+            this.endStall()
             if (this.complaints.length === 0) continue
             this.board.run(this.board.nowUs + STACK_TRACE_US)
             throw new Error(`the gateway says: ${this.complaints.join("\n")}`)
@@ -134,6 +139,15 @@ export class Rig {
             busyUs = this.board.busyUs
         }
         return profile
+    }
+
+    private endStall(): void {
+        const { nowUs, lastShiftUs, machine } = this.board
+        const { core } = machine.chip
+        if (!core.waiting || this.online.size === 0 || nowUs < lastShiftUs + STALL_US) return
+        this.stalls++
+        core.waiting = false
+        core.eventRegistered = true
     }
 
     private findMailbox(): boolean {

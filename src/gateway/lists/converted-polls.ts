@@ -14,7 +14,10 @@ const LAST_FEW = 3
 /** A report that is older than one read when its poll has been decoded. */
 const BEHIND_MS = 11
 
-/** For an ITU bus: the line reads all modules whose conversion is over, one straight after another. Add the devices first. */
+/**
+ * For an ITU bus whose modules have been added: the line reads all whose conversion is over, one
+ * straight after another.
+ */
 export function listConvertedPolls(schedule: Schedule, list: ExchangeList): void {
     schedule.handOver = new ConvertedPolls(schedule, list)
 }

@@ -27,7 +27,10 @@ const BEFORE_PUBLISHING_MS = 15
 /** How long a fetch takes to reach the line. */
 const LINK_MS = 4
 
-/** For a Modbus or M5S bus: the line polls its fast devices again and again, each at its interval. Add the devices first. */
+/**
+ * For a Modbus or M5S bus whose devices have been added: the line polls the fast ones again and
+ * again, each at its interval.
+ */
 export function listFastPolls(schedule: Schedule, list: ExchangeList): void {
     schedule.handOver = new FastPolls(schedule, list, [])
 }

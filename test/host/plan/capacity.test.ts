@@ -28,10 +28,10 @@ describe.each([
     it.each([
         ["S3100, 8 channels", "s3100"],
         ["SDM630", "sdm630"],
-        ["32 MD9901", "md9901"],
+        ["32 MD9901, one", "md9901"],
         ["One M5S", "m5s"],
         ["The same in fast read", "m5sFastRead"],
-        ["M5000", "m5000"],
+        ["M5000 requests", "m5000"],
         ["S3100 without", "s3100Unthinned"],
         ["M5S without", "m5sUnthinned"],
     ])("for %s", (row, load) => {
@@ -40,7 +40,12 @@ describe.each([
 
     it("for all four at once", () => {
         const loads = ["pacedS3100", "md9901", "pacedM5s", "m5000"]
-        for (const [bus, row] of ["Modbus", "ITU", "M5S  ", "Collector"].entries())
+        for (const [bus, row] of [
+            "S3100, polls",
+            "32 MD9901, a cycle",
+            "M5S, polls",
+            "M5000, polls",
+        ].entries())
             expect(offBy(loads, bus, measured(row)[together]), row).toBeLessThan(0.2)
     })
 })
