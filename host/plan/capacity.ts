@@ -1,6 +1,6 @@
 // How often a site's devices will be polled, where that is less often than it asks.
 import type { Site, SiteBus, SiteDevice } from "../site/site.js"
-import { hasList, prefetches } from "./busy-bus.js"
+import { decodesEveryReading, hasList, prefetches } from "./busy-bus.js"
 import { type Exchange, type PollCost, pollCost } from "./poll-costs.js"
 import { pollIntervalMs } from "./reads.js"
 
@@ -78,7 +78,8 @@ class BusModel {
                 (ms, { vmMs, everyMs = 0 }) => ms + vmMs * Math.min(1, periodMs / everyMs),
                 cost.decodeMs,
             )
-            const unseen = hasList(this.site, this.bus) && !device.channels ? UNSEEN_SHARE : 1
+            const unseen =
+                hasList(this.site, this.bus) && !decodesEveryReading(device) ? UNSEEN_SHARE : 1
             sum += (pollMs + cost.publishMs) / publishedMs
             sum += unseen * pollMs * (1 / periodMs - 1 / publishedMs)
         }

@@ -61,6 +61,8 @@ it("only a site with a busy bus on a front end holds the code for lists", () => 
     const hasCode = (buses, backend) =>
         generateEntry(siteWith(buses, { backend }), { hardware: "chip" }).includes("FrontendList")
     const slow = modbus({ tanks: { ...TANKS, interval: "100ms" } })
+    const sump = { ...SUMP, channels: { value: { filter: "1s" } } }
+    expect(hasCode({ bus: { protocol: "m5s", devices: { sump } } }, "frontend")).toBe(false)
     const resting = modbus({ boiler: { ...BOILER, rest: "20ms" } })
     expect(Object.values(SITES).map(buses => hasCode(buses, "frontend"))).not.toContain(false)
     expect([
