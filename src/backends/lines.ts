@@ -1,5 +1,6 @@
 // The two ports between protocols and a back end. A line knows pulses and bytes, never a device.
-// It may keep a request, so a Buffer that has been given to it is never changed.
+// It may keep a request, so a Buffer that has been given to it is never changed. An answer
+// is the caller's.
 //
 // An exchange may name the `next` request: the read that will be asked for straight after it, through
 // the same method and with the same timing. The line may prefetch that, which is to send it as soon

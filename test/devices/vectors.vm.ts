@@ -1,4 +1,5 @@
 import { describe, expect, test } from "@devicescript/test"
+import { SerialLine } from "../../src/backends/lines"
 import { Device, Reading } from "../../src/devices/device"
 import { ItuModule } from "../../src/devices/itu-module"
 import { s3100Value } from "../../src/devices/s3100"
@@ -45,7 +46,7 @@ describe("a device", () => {
 /** Gives `identity` for the first registers, and zeros for the others. */
 class FixedBus extends ModbusBus {
     constructor(private readonly identity: number[]) {
-        super(null)
+        super({} as SerialLine)
     }
 
     override async perform(address: number, exchange: number) {

@@ -7,7 +7,11 @@ import { Tally } from "../../src/protocols/tally"
 
 /** A line that gives these answers in turn. */
 function lineWith(answers: Answer[]) {
-    const next = async () => answers.shift()
+    const next = async () => {
+        const answer = answers.shift()
+        // A literal is in flash, and so cannot be changed.
+        return typeof answer === "string" ? answer : Buffer.from(answer)
+    }
     const line = { sentAt: -Infinity, exchange: next, resetAndExchange: next, sendAndListen: next }
     return line as unknown as SerialLine & PulseLine
 }

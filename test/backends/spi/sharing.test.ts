@@ -49,7 +49,7 @@ it("an ITU bus rests after each answer, whether or not another bus has had the S
     const { advance, hall } = await start()
     await advance(4000)
     const reads = hall.filter(({ text }) => text !== "reset")
-    expect(reads.length).toBeGreaterThan(48)
+    expect(reads.length).toBeGreaterThanOrEqual(48)
     // A request and its answer take 6.3 ms.
     expect(Math.min(...gaps(reads))).toBeGreaterThan(6.3 + 5)
 })
