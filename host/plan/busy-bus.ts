@@ -16,7 +16,7 @@ export function isFast({ devices }: SiteBus): boolean {
 
 /** Whether a line on `spi` gets the means. It pays where one read follows another without a break. */
 export function prefetches(site: Site, { protocol, devices }: SiteBus): boolean {
-    if (site.link || site.isSlowed) return false
+    if (site.link || site.isSlowed || site.hasNoPrefetch) return false
     if (protocol === "itu") return devices.length >= MANY_ITU_MODULES
     return protocol !== "m5000" && devices.length === 1 && devices[0].intervalMs <= BACK_TO_BACK_MS
 }
@@ -33,9 +33,9 @@ export function wantsList({ protocol, devices }: SiteBus): boolean {
     // An M5000 takes one request a second, and a device's `rest` is kept by the gateway.
     if (protocol === "m5000" || devices.some(({ restMs }) => restMs)) return false
     // The VM is slower than an M5S's wire, so a list that spares it no decoding only adds to its work.
-    const [first] = devices
-    if (protocol === "m5s" && first.intervalMs <= BACK_TO_BACK_MS && decodesEveryReading(first))
-        return false
+    const isVmBound = (device: SiteDevice): boolean =>
+        device.intervalMs <= BACK_TO_BACK_MS && decodesEveryReading(device)
+    if (protocol === "m5s" && devices.some(isVmBound)) return false
     return devices.some(
         device => pollIntervalMs(device) < FAST_MS && !device.driver && device.mode !== "sleep",
     )

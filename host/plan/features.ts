@@ -2,7 +2,7 @@
 import { countServices, MOST_SERVICES, mostServices } from "../site/jacdac.js"
 import type { SiteFile } from "../site/schema.js"
 import { hasBroker, type Site, type SiteMqtt } from "../site/site.js"
-import { isFast, wantsList } from "./busy-bus.js"
+import { isFast, prefetches, wantsList } from "./busy-bus.js"
 import { hadRoom } from "./first-release.js"
 import { spareHeap, waveformCacheBytes } from "./heap.js"
 
@@ -123,13 +123,16 @@ function withLists(site: Site): Site {
 
 /**
  * The same site with less code, if anything is left that it did not ask for. Lists and the checks
- * of a driver go first, as version 0.1.0 had neither: a site that fitted then keeps what it had.
+ * of a driver go first, as version 0.1.0 had neither, and then speed: a site that fitted then keeps
+ * every function that it had.
  */
 export function withLessCode(site: Site): [smaller: Site, lost: string] | undefined {
     const { mqtt, jacdac, unasked } = site
     if (site.hasLists) return [{ ...site, hasLists: false }, LISTS]
     if (!site.hasUncheckedDrivers && site.buses.some(bus => bus.devices.some(one => one.driver)))
         return [{ ...site, hasUncheckedDrivers: true }, UNCHECKED]
+    if (site.buses.some(bus => prefetches(site, bus)))
+        return [{ ...site, hasNoPrefetch: true }, "reading ahead, which speeds polling up"]
     if (mqtt.scope && unasked.includes("the scope"))
         return [{ ...site, mqtt: { ...mqtt, scope: false } }, "the scope"]
     if (!site.commissioning || !unasked.includes("commissioning")) return undefined

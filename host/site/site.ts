@@ -22,6 +22,8 @@ export interface Site {
     crowdedOut: string[]
     /** It fits only without the buffers that make `spi` faster. */
     isSlowed?: boolean
+    /** Set if the program has no room for the code that reads ahead on `spi`. */
+    hasNoPrefetch?: boolean
     /** The front end makes the polls of busy buses by itself. */
     hasLists?: boolean
     /** Set if the waveform cache has had to make room for features. */

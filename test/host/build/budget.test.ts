@@ -34,17 +34,18 @@ describe("the example site with every feature on", () => {
     })
 })
 
-/** A script with about so many bytes of code. */
+/** A script with about so many bytes of code. It is in parts, as a long function compiles slowly. */
 function longScript(bytes) {
     const file = scratch()("long.ts")
-    writeFileSync(
-        file,
-        `export function setup(_: unknown) { let n = 0; ${"n++;".repeat(bytes / 6)} }`,
-    )
+    const [count, overhead] = [32, 24]
+    const body = `let n = 0; ${"n++;".repeat((bytes / count - overhead) / 6)}`
+    const names = Array.from({ length: count }, (_, i) => `part${i}()`)
+    const parts = names.map(name => `function ${name} { ${body} }`).join("\n")
+    writeFileSync(file, `${parts}\nexport function setup(_: unknown) { ${names.join(";")} }`)
     return file
 }
 
-it("a program that is too long loses first what version 0.1.0 lacked, and says so", () => {
+it("a program that is too long loses what version 0.1.0 lacked and then speed, but no function, and says so", () => {
     const driver = packageFile("examples/third-party/xy-md02.ts")
     const site = loadSite(packageFile("examples/everything.yaml"), file => {
         const { analog, cold, hall, level } = file.buses
@@ -61,7 +62,9 @@ it("a program that is too long loses first what version 0.1.0 lacked, and says s
     })
     const said = []
     const names = functionNames(buildProgram(site, line => said.push(line)))
-    expect(said[0]).toMatch(/^Warning: left out, .*: the checks of your drivers[^;]*$/)
+    expect(said[0]).toMatch(
+        /^Warning: left out, .*: the checks of your drivers[^;]*; reading ahead[^;]*$/,
+    )
     // The scope's.
     expect(names).toContain("obey")
     expect(names).not.toContain("CheckedDriver")

@@ -82,6 +82,15 @@ describe("what `check` says of rates", () => {
         ])
     })
 
+    it.each(["spi", "frontend"])("is nothing for buses without devices on %s", backend => {
+        const empty = ["modbus", "m5000", "itu", "m5s"].map(protocol => [
+            protocol,
+            { protocol, devices: {} },
+        ])
+        const site = siteWith(Object.fromEntries(empty), { backend })
+        expect(describeCapacity(site)).toEqual({ notes: [], warnings: [] })
+    })
+
     it("is a note for back to back, which asks for no rate", () => {
         expect(describeCapacity(tanks("0s", "frontend"))).toEqual({
             notes: [expect.stringMatching(/^Bus analog: back to back is about every 2\d ms\.$/)],
