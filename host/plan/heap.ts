@@ -28,7 +28,7 @@ const BASE = 6700
 const PER_BUS = 2200
 const DISPLAY = 500
 /** Its pacer, and the help that its Wi-Fi needs. */
-const PICO_W = 680
+const PICO_W = 780
 export const WAVEFORM_CACHE = 6400
 
 /** For each device: its own state with its row in the roster, and its requests while the cache has room. */

@@ -7,7 +7,7 @@ const PROTOTYPES = 300
 /** Its objects, its last report, and its calls beyond those of a poll. */
 const PER_LIST = 1950
 /** A bus waits for its turn with a reading in hand. The simulator's VM is too fast to show that. */
-const IN_HAND = 550
+const IN_HAND = 520
 /** The queue of readings in src/gateway/lists/, and its prototype. */
 const READING_QUEUE = 950
 const PER_MODULE = 12
